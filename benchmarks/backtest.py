@@ -52,7 +52,7 @@ def household(hours: int) -> tuple[dict[str, Any], dict[str, Any]]:
 def whole_period(days: int, peer_seconds: float) -> None:
     import psutil
 
-    from solvers.backtest import simulate
+    from solvers.operation.backtest import simulate
 
     request, measured = household(24 * days)
     process, resident = psutil.Process(), []
@@ -79,7 +79,7 @@ def whole_period(days: int, peer_seconds: float) -> None:
 
 def against_pypsa() -> float:
     """Both roll over the same day, with exact forecasts. Returns PyPSA's seconds a re-plan."""
-    from solvers.backtest import simulate
+    from solvers.operation.backtest import simulate
 
     request, _ = household(PEER_HOURS)
     peer = run_peer("pypsa", ["pypsa", "highspy"], {"rolling": request["problem"], "horizon": HORIZON_HOURS})

@@ -13,8 +13,8 @@ from typing import Any
 from benchmarks import common
 from benchmarks.common import median_seconds, run_in_tree, run_peer, same_version, table
 from benchmarks.exact import large_day
-from service.files.requests import read_request
 from solvers import TracePoint, solve
+from solvers.files.requests import read_request
 
 Document = dict[str, Any]
 Row = tuple[object, ...]

@@ -8,7 +8,7 @@ from typing import Any
 
 from benchmarks.common import one_core, table
 from solvers import Result, examples, solve
-from solvers.metaheuristics import registry
+from solvers.methods.metaheuristics import registry
 
 Document = dict[str, Any]
 Rows = Iterator[list[str]]

@@ -12,8 +12,8 @@ from typing import Any
 
 from benchmarks.common import one_core, table
 from solvers import Result, solve
-from tests.library.milp import Model, total
-from tests.library.reference import answer
+from tests.oracles.milp import Model, total
+from tests.oracles.reference import answer
 
 Document = dict[str, Any]
 Row = list[object]

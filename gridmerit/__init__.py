@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from gridmerit import _private
 
 if TYPE_CHECKING:
-    from service.files.requests import read_request as read_request
     from solvers import *  # noqa: F403
+    from solvers.files.requests import read_request as read_request
 else:
 
     def __getattr__(name: str) -> Any:
         if name == "read_request":
-            return _private.load("service.files.requests").read_request
+            return _private.load("solvers.files.requests").read_request
         if name == "__all__":
             return [*_private.load("solvers").__all__, "read_request"]
         if not name.startswith("_") and name in _private.load("solvers").__all__:

@@ -5,7 +5,9 @@ from gridmerit import _private
 
 def main() -> None:
     _private.put_other_programs_last()
-    _private.load("service.cli").main()
+    from gridmerit.cli import main as run_command
+
+    run_command()
 
 
 if __name__ == "__main__":

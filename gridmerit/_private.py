@@ -24,7 +24,7 @@ __path__: list[str] = []
 
 
 def load(module: str) -> Any:
-    """One of this project's modules, such as `service.files.requests`."""
+    """One of this project's modules, such as `solvers.files.requests`."""
     package = module.partition(".")[0]
     # The library imports none of the other packages, while those import each other.
     needed = ("solvers",) if package == "solvers" else PACKAGES

@@ -18,9 +18,9 @@ from solvers.schema.state import State
 from solvers.schema.verification import Verdict, VerifyRequest
 
 if TYPE_CHECKING:
-    from solvers.metaheuristics.algorithm import Algorithm, Tuning, tunable
-    from solvers.metaheuristics.swarm import Swarm
-    from solvers.study import run_study
+    from solvers.methods.metaheuristics.algorithm import Algorithm, Tuning, tunable
+    from solvers.methods.metaheuristics.swarm import Swarm
+    from solvers.research.study import run_study
 
 __all__ = [
     "Algorithm",
@@ -45,11 +45,11 @@ __all__ = [
 
 #: Public names whose modules load on first use.
 _LATE = {
-    "Algorithm": ".metaheuristics.algorithm",
-    "Swarm": ".metaheuristics.swarm",
-    "Tuning": ".metaheuristics.algorithm",
-    "run_study": ".study",
-    "tunable": ".metaheuristics.algorithm",
+    "Algorithm": ".methods.metaheuristics.algorithm",
+    "Swarm": ".methods.metaheuristics.swarm",
+    "Tuning": ".methods.metaheuristics.algorithm",
+    "run_study": ".research.study",
+    "tunable": ".methods.metaheuristics.algorithm",
 }
 
 if not TYPE_CHECKING:
@@ -61,7 +61,7 @@ if not TYPE_CHECKING:
 
 
 def _metaheuristics() -> catalogue.Catalogue:
-    from solvers.metaheuristics import registry
+    from solvers.methods.metaheuristics import registry
 
     return registry
 
@@ -80,7 +80,7 @@ def solve(
     `on_progress` gets every iteration. `should_stop` is polled several times a second, and raises
     `Cancelled` when true. A mapping is validated first, and may raise Pydantic's `ValidationError`.
     """
-    from solvers.pipeline import run_request
+    from solvers.planning.pipeline import run_request
 
     valid = request if isinstance(request, Request) else Request.model_validate(request)
     if valid.follows:
@@ -90,7 +90,7 @@ def solve(
 
 def verify(request: VerifyRequest | Mapping[str, Any]) -> Verdict:
     """Check a schedule against a problem, and price it."""
-    from solvers.pipeline import judge
+    from solvers.planning.pipeline import judge
 
     return judge(request if isinstance(request, VerifyRequest) else VerifyRequest.model_validate(request))
 
@@ -99,10 +99,10 @@ def state_at(
     problem: Problem | Mapping[str, Any], schedule: Schedule | Mapping[str, Any], step: int
 ) -> State:
     """The state just before a step of a plan, to re-plan from as `problem.initial_state`."""
-    from solvers import operating
+    from solvers.results import states
 
     problem = problem if isinstance(problem, Problem) else Problem.model_validate(problem)
-    return operating.state_at(problem, Schedule.model_validate(schedule), step)
+    return states.state_at(problem, Schedule.model_validate(schedule), step)
 
 
 def register(name: str, algorithm: "Algorithm") -> None:
@@ -111,6 +111,6 @@ def register(name: str, algorithm: "Algorithm") -> None:
     Registering a name again replaces its algorithm, and a built-in name is refused. A service and its
     workers find algorithms through the `gridmerit.algorithms` entry points of installed packages.
     """
-    from solvers.metaheuristics import registry
+    from solvers.methods.metaheuristics import registry
 
     registry.register(name, algorithm)

@@ -1,7 +1,8 @@
 """Gets a worker ready, so that no client's job pays for compiling or importing."""
 
-from solvers import nonconvex, solve
-from solvers.rehearsal import rehearse
+from solvers import solve
+from solvers.methods import nonconvex
+from solvers.planning.rehearsal import rehearse
 from solvers.schema.problem import EXAMPLE
 
 

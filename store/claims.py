@@ -32,7 +32,7 @@ class TraceBatch(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Ending:
     """`code` is `succeeded`, with documents, or a failure's code, with its `error`."""
 
     code: str
@@ -115,19 +115,19 @@ def heartbeat(database: Database, claim: Claim, progress: float, batches: Sequen
         return True
 
 
-def finish(database: Database, claim: Claim, outcome: Outcome, batches: Sequence[TraceBatch] = ()) -> bool:
-    """Store the outcome, unless the job is no longer this claim's."""
-    status = "failed" if outcome.error else "succeeded"
-    values = _fence(claim) | {"status": status, "error": outcome.error, "figures": outcome.figures}
-    rows = [{"job_seq": claim.seq, "name": name, "body": body} for name, body in outcome.documents.items()]
-    counted = tallies.observed("seconds", outcome.seconds) | tallies.observed("gap", outcome.gap)
+def finish(database: Database, claim: Claim, ending: Ending, batches: Sequence[TraceBatch] = ()) -> bool:
+    """Store the ending, unless the job is no longer this claim's."""
+    status = "failed" if ending.error else "succeeded"
+    values = _fence(claim) | {"status": status, "error": ending.error, "figures": ending.figures}
+    rows = [{"job_seq": claim.seq, "name": name, "body": body} for name, body in ending.documents.items()]
+    counted = tallies.observed("seconds", ending.seconds) | tallies.observed("gap", ending.gap)
     with database.write() as connection:
         if not connection.execute(_FINISH, values).rowcount:
             return False
         _append(connection, claim, batches)
         if rows:
             connection.execute(_INSERT_DOCUMENT, rows)
-        tallies.add(connection, counted | {("ended", outcome.code): 1})
+        tallies.add(connection, counted | {("ended", ending.code): 1})
         return True
 
 

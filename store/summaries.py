@@ -4,7 +4,8 @@ import json
 from operator import mul
 from typing import NamedTuple
 
-from solvers import Result, operating
+from solvers import Result
+from solvers.results.setpoints import step_hours
 from solvers.schema.problem import Problem
 
 
@@ -30,7 +31,7 @@ def period(problem: Problem) -> Period:
 def figures(result: Result) -> str:
     schedule = result.schedule
     shed = [schedule.unserved, *(bus.unserved for bus in schedule.buses.values())]
-    hours = operating.step_hours(result)
+    hours = step_hours(result)
     return json.dumps(
         {
             "cost": result.totals.cost,

@@ -4,6 +4,8 @@ import os
 
 import pytest
 
+pytest_plugins = ["tests.support.command_fixtures", "tests.support.service_fixtures"]
+
 REAL_PARTS = ("redis", "postgres", "pgbouncer", "nginx", "browser")
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):

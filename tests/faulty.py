@@ -38,6 +38,6 @@ solvers.solve = solve
 worker.runner.warm_up_in_turn = lambda: None
 
 if __name__ == "__main__":
-    from service.cli import main
+    from gridmerit.cli import main
 
     main()

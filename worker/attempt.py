@@ -9,7 +9,7 @@ from pydantic_core import to_json
 from solvers import Request, TracePoint
 from solvers.schema.request import EXACT_METHODS
 from store import claims
-from store.claims import Claim, Outcome, TraceBatch
+from store.claims import Claim, Ending, TraceBatch
 from store.database import Database
 
 BATCH_POINTS = 2000
@@ -35,7 +35,7 @@ class Attempt:
         """Learn the budget of iterations or evaluations against which progress is measured."""
         solver = request.solver
         if solver.algorithm not in EXACT_METHODS:
-            from solvers.metaheuristics import registry
+            from solvers.methods.metaheuristics import registry
 
             default = None if solver.evaluations else registry.load(solver.algorithm).iterations
             self._budget = (solver.iterations or default, solver.evaluations)
@@ -55,9 +55,9 @@ class Attempt:
         self._progress = round(min(max(shares), 0.99), 4)
         self._send(lambda batches: claims.heartbeat(self.database, self.claim, self._progress, batches))
 
-    def finish(self, outcome: Outcome) -> bool:
-        """Whether the outcome was stored."""
-        stored = self._send(lambda batches: claims.finish(self.database, self.claim, outcome, batches))
+    def finish(self, ending: Ending) -> bool:
+        """Whether the ending was stored."""
+        stored = self._send(lambda batches: claims.finish(self.database, self.claim, ending, batches))
         self._release()
         return stored
 

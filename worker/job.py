@@ -10,11 +10,11 @@ from pydantic import ValidationError
 
 import solvers
 from solvers import Cancelled, Failure, Request, Unsolved
+from solvers.research.study import Trial, summarise
 from solvers.schema.base import field_errors
 from solvers.schema.study import StudyRequest
-from solvers.study import Trial, summarise
 from store import claims, reading, summaries
-from store.claims import Outcome
+from store.claims import Ending
 from store.database import Unavailable
 from worker.attempt import Attempt
 
@@ -23,7 +23,7 @@ logger = logging.getLogger(__name__)
 Asked = TypeVar("Asked", Request, StudyRequest)
 
 
-def run_job(attempt: Attempt, should_stop: Callable[[], bool]) -> Outcome | None:
+def run_job(attempt: Attempt, should_stop: Callable[[], bool]) -> Ending | None:
     """None if the job was stopped, or if the database failed before the work began."""
     try:
         return _summarise(attempt) if attempt.claim.kind == "study" else _solve(attempt, should_stop)
@@ -38,8 +38,8 @@ def run_job(attempt: Attempt, should_stop: Callable[[], bool]) -> Outcome | None
         return failed(Failure(code="internal", message=message))
 
 
-def failed(failure: Failure, seconds: float | None = None) -> Outcome:
-    return Outcome(failure.code, error=failure.model_dump_json(), seconds=seconds)
+def failed(failure: Failure, seconds: float | None = None) -> Ending:
+    return Ending(failure.code, error=failure.model_dump_json(), seconds=seconds)
 
 
 def _validated(model: type[Asked], stored: str) -> Asked:
@@ -54,7 +54,7 @@ def _validated(model: type[Asked], stored: str) -> Asked:
         raise Unsolved(Failure(code="internal", message=message)) from None
 
 
-def _solve(attempt: Attempt, should_stop: Callable[[], bool]) -> Outcome:
+def _solve(attempt: Attempt, should_stop: Callable[[], bool]) -> Ending:
     claim = attempt.claim
     if claim.study_seq is not None:
         claims.start_study(attempt.database, claim.study_seq)
@@ -66,7 +66,7 @@ def _solve(attempt: Attempt, should_stop: Callable[[], bool]) -> Outcome:
     documents["result"] = result.model_dump_json()
     if claim.kind == "trial":
         documents["trial"] = Trial.of(result, attempt.sample).model_dump_json()
-    return Outcome(
+    return Ending(
         "succeeded",
         documents=documents,
         seconds=result.solver.seconds,
@@ -75,7 +75,7 @@ def _solve(attempt: Attempt, should_stop: Callable[[], bool]) -> Outcome:
     )
 
 
-def _summarise(attempt: Attempt) -> Outcome:
+def _summarise(attempt: Attempt) -> Ending:
     study = _validated(StudyRequest, attempt.claim.request)
     trials = [
         Trial.model_validate_json(kept)
@@ -83,4 +83,4 @@ def _summarise(attempt: Attempt) -> Outcome:
         else Trial(failure=Failure.model_validate_json(error) if error else None)
         for kept, error in reading.trial_outcomes(attempt.database, attempt.claim.seq)
     ]
-    return Outcome("succeeded", documents={"result": summarise(study, trials).model_dump_json()})
+    return Ending("succeeded", documents={"result": summarise(study, trials).model_dump_json()})

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from store import claims, recovery
-from store.claims import Outcome
+from store.claims import Ending
 from store.database import Database, Unavailable
 from worker import logs
 from worker.attempt import Attempt
@@ -112,7 +112,7 @@ class Runner:
             logs.job_id.reset(context)
             self._attempt = None
 
-    def _store(self, attempt: Attempt, outcome: Outcome | None) -> bool:
+    def _store(self, attempt: Attempt, outcome: Ending | None) -> bool:
         """Keep trying through an outage: the result is worth more than this process's time."""
         while True:
             try:

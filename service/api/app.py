@@ -20,9 +20,9 @@ from service.api.context import Context
 from service.api.gate import Gate
 from service.api.problems import Refusal, invalid_fields
 from service.api.routes import exports, health, jobs, library, results, sites, studies, traces
-from service.callbacks import Sender
 from service.console import routes as console
-from service.sweeper import Sweeper
+from service.runtime.callbacks import Sender
+from service.runtime.sweeper import Sweeper
 from solvers.schema.base import field_errors
 from store.database import Unavailable
 

@@ -10,7 +10,7 @@ from typing import Concatenate, ParamSpec, Protocol, TypeVar
 from starlette.requests import Request
 
 from service.api.waiting import Waiter
-from service.loops import Loops
+from service.runtime.loops import Loops
 from service.settings import Settings
 from store import reading
 from store.database import BUSY_SECONDS, POOL_SIZE, Database, Unavailable

@@ -9,9 +9,9 @@ from service.api.bodies import check_marks
 from service.api.context import context_of
 from service.api.problems import invalid
 from service.api.uploads import read_upload, upload
-from service.files.formats import convert
-from service.files.grids.conversion import Conversion
 from service.settings import Settings
+from solvers.files.formats import convert
+from solvers.files.grids.conversion import Conversion
 
 router = APIRouter(prefix="/v1/convert", tags=["Library"])
 

@@ -11,7 +11,8 @@ from service.api.bodies import refusal_of, stored_form
 from service.api.context import Context, context_of, digest
 from service.api.problems import Refusal, invalid
 from service.documents import ENDED
-from solvers import Result, operating
+from solvers import Result
+from solvers.operation import replanning
 from store import reading, sites
 from store.intake import Draft
 from store.reading import JobRow
@@ -52,7 +53,7 @@ def _complete(sent: str, earlier: str | None = None, result: str | None = None) 
     earlier_request = solvers.Request.model_validate(json.loads(earlier)) if earlier else None
     earlier_result = Result.model_validate_json(result) if result else None
     try:
-        complete = operating.follow(json.loads(sent), earlier_request, earlier_result)
+        complete = replanning.follow(json.loads(sent), earlier_request, earlier_result)
         solvers.Request.model_validate(complete)  # the planned state may not suit an asset that has changed
     except ValidationError as error:
         raise refusal_of(error) from None

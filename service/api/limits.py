@@ -122,7 +122,7 @@ def _check_solver(
     _within(settings, "max_time_limit_seconds", f"{place}/time_limit_seconds", "The time limit", seconds)
     if solver.algorithm in EXACT_METHODS:
         return
-    from solvers.metaheuristics import registry
+    from solvers.methods.metaheuristics import registry
 
     algorithm = registry.load(solver.algorithm)
     population, budget = solver.population or algorithm.population, shared_budget or solver.evaluations

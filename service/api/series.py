@@ -6,8 +6,8 @@ from fastapi import APIRouter, Query, Request
 
 from service.api.context import context_of
 from service.api.uploads import read_upload, upload
-from service.files.errors import without_flags
-from service.files.series import Contents, FileOptions, Series, SeriesOptions, describe, read_series
+from solvers.files.errors import without_flags
+from solvers.files.series import Contents, FileOptions, Series, SeriesOptions, describe, read_series
 
 router = APIRouter(prefix="/v1/series", tags=["Library"])
 

@@ -7,7 +7,7 @@ from fastapi import Request
 
 from service.api.context import compute
 from service.api.problems import Refusal, invalid
-from service.files.errors import FileError, TooLarge
+from solvers.files.errors import FileError, TooLarge
 
 Answer = TypeVar("Answer")
 

@@ -7,9 +7,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from service import schedule_csv
-from service.actions import actions
 from service.console.assets import STATIC, digest, plotly_path, policy
+from solvers.results import schedule_csv
+from solvers.results.actions import actions
 from solvers.schema.problem import Problem
 from solvers.schema.result import Result, Schedule, TracePoint
 

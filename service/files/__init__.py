@@ -1,1 +1,1 @@
-"""Reading what people hand over: request files, and series from market and spreadsheet exports."""
+"""The released home of `read_request`. The readers are in `solvers.files`."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from solvers.assets.base import Asset, Decision, Remedy, Situation, raised, rounded_up
 from solvers.assets.moment import Handover, Moment
 from solvers.core.specs import MONEY, FlowSpec, PeakSpec, Prices, Role
-from solvers.schema.assets import DemandCharge, Grid
+from solvers.schema.grid import DemandCharge, Grid
 from solvers.schema.problem import Problem
 from solvers.schema.result import Miss
 from solvers.schema.series import at

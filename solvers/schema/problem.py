@@ -8,7 +8,6 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, PrivateAttr, ValidationError, field_serializer, model_validator
 
 from solvers.schema.asset import Asset
-from solvers.schema.assets import FlexibleLoad, Grid, Losses, Renewable
 from solvers.schema.base import (
     MAX_ASSETS,
     PER_STEP,
@@ -27,8 +26,12 @@ from solvers.schema.base import (
 )
 from solvers.schema.cogenerator import Cogenerator
 from solvers.schema.consistency import check_consistency
+from solvers.schema.flexible_load import FlexibleLoad
 from solvers.schema.generator import Generator
+from solvers.schema.grid import Grid
+from solvers.schema.losses import Losses
 from solvers.schema.network import MAX_BUSES, MAX_LINES, Bus, Converter, Line
+from solvers.schema.renewable import Renewable
 from solvers.schema.resolution import resolve_time
 from solvers.schema.series import Demand, NonNegativeSeries
 from solvers.schema.state import State

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.core.arrays import Floats
-from solvers.schema.assets import DemandCharge
+from solvers.schema.grid import DemandCharge
 from solvers.schema.totals import PeakCharged
 from solvers.verifier.ledger import Ledger
 

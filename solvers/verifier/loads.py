@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.core.arrays import Floats
-from solvers.schema.assets import FlexibleLoad
+from solvers.schema.flexible_load import FlexibleLoad
 from solvers.verifier.ledger import Ledger
 
 

@@ -4,13 +4,13 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Request, Response
 
-from service import study_export
 from service.api import describe
 from service.api.context import compute
 from service.api.problems import Refusal
 from service.api.routes import work
 from service.api.routes.work import Id
 from service.documents import ENDED
+from solvers.research import study_export
 from solvers.schema.base import Output, about, suggest
 from solvers.schema.study import StudyResult
 

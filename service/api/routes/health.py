@@ -17,8 +17,8 @@ from sqlalchemy.exc import SQLAlchemyError
 from service.api import describe
 from service.api.context import Context, context_of
 from service.api.problems import Refusal
+from service.api.views import WORKERS_STARTING
 from service.documents import Health
-from service.views import WORKERS_STARTING
 from store import outbox, recovery, tallies
 from store.database import Unavailable
 from store.recovery import Census

@@ -6,14 +6,13 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 import solvers
-from service import views
-from service.api import describe, limits
+from service.api import describe, limits, views
 from service.api.bodies import parse, stored_form
 from service.api.problems import invalid
 from service.api.routes import work
 from service.api.routes.work import Cursor, Id, Limit, StatusFilter
-from service.callbacks import objection
 from service.documents import EXAMPLE_ID, Job, JobList
+from service.runtime.callbacks import objection
 from service.settings import Settings
 from store import summaries
 from store.intake import Draft

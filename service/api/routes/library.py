@@ -56,7 +56,7 @@ def list_algorithms() -> Response:
 
 @cache
 def _algorithms() -> str:
-    from solvers.metaheuristics import registry
+    from solvers.methods.metaheuristics import registry
 
     items = [
         Algorithm(name=name, title=title, summary=summary, source=None, metaheuristic=False, fronts=True)

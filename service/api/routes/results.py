@@ -9,8 +9,6 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.responses import HTMLResponse
 
 import solvers
-from service import schedule_csv
-from service.actions import ActionList, actions
 from service.api import describe
 from service.api.context import compute, context_of, digest
 from service.api.problems import Refusal, invalid
@@ -19,7 +17,10 @@ from service.api.routes.work import Id
 from service.console.report import render
 from service.documents import ENDED
 from solvers import Result, TracePoint
-from solvers.operating import setpoints, state_at, step_at
+from solvers.results import schedule_csv
+from solvers.results.actions import ActionList, actions
+from solvers.results.setpoints import setpoints, step_at
+from solvers.results.states import state_at
 from solvers.schema.problem import Problem
 from solvers.schema.result import FrontSchedule, Schedule
 from solvers.schema.state import State

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
-from service import views
+from service.api import views
 from service.api.context import context_of, digest
 from service.api.problems import Refusal
 from service.api.routes import results, work

@@ -2,8 +2,7 @@
 
 from fastapi import APIRouter, Request, Response
 
-from service import views
-from service.api import describe, limits
+from service.api import describe, limits, views
 from service.api.bodies import parse, stored_form
 from service.api.context import context_of
 from service.api.problems import invalid

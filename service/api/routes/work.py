@@ -11,8 +11,7 @@ from typing import Annotated, Any
 from fastapi import Path, Query, Request, Response
 from sqlalchemy.exc import SQLAlchemyError
 
-from service import views
-from service.api import following
+from service.api import following, views
 from service.api.bodies import json_body
 from service.api.context import context_of, digest
 from service.api.problems import Refusal, invalid

@@ -1,0 +1,127 @@
+"""`gridmerit solve` and `gridmerit submit`: one request, in this process or through a service."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import solvers
+from gridmerit.cli import inputs, plugins, terminal
+from gridmerit.cli.summary import result_text
+from solvers import Request, Result, TracePoint
+from solvers.schema.problem import Problem
+from solvers.schema.request import EXACT_METHODS, Solver
+
+
+def solve(
+    file: inputs.File,
+    as_json: inputs.AsJson = False,
+    algorithm: inputs.Algorithm = None,
+    seed: inputs.Seed = None,
+    time_limit: inputs.TimeLimit = None,
+    state: inputs.StateFile = None,
+    start: inputs.Start = None,
+    baseline: inputs.Baseline = False,
+    report: inputs.Report = None,
+    csv: inputs.Csv = None,
+    plugin: plugins.Plugins = None,
+) -> None:
+    """Solve a request in this process. Exits 0 if solved, 2 on bad input and 3 if there is no schedule."""
+    with terminal.reported(as_json, file) as subject:
+        plugins.load(plugin)
+        document = inputs.overridden(inputs.load(file, state, start), algorithm, seed, time_limit)
+        document |= inputs.given(baseline=baseline or None)
+        request = Request.model_validate(document)
+        problem = subject.problem = request.problem
+        terminal.check_writable(report, csv)
+        iterations = _planned_iterations(request.solver)
+        trace: list[TracePoint] = []
+        with terminal.progress(request.solver.algorithm) as advance:
+
+            def on_progress(point: TracePoint) -> None:
+                if report:
+                    trace.append(point)
+                advance(_share(point, request.solver, iterations), _standing(point))
+
+            result = solvers.solve(request, on_progress)
+    _deliver(document, problem, result, trace, as_json, report, csv)
+
+
+def submit(
+    file: inputs.File,
+    url: inputs.Url = None,
+    api_key: inputs.ApiKey = None,
+    site: Annotated[str | None, typer.Option(metavar="NAME", help="The site that the plan is for.")] = None,
+    follows: Annotated[
+        str | None, typer.Option(metavar="JOB", help="Take the state from this job's plan, or from latest.")
+    ] = None,
+    as_json: inputs.AsJson = False,
+    algorithm: inputs.Algorithm = None,
+    seed: inputs.Seed = None,
+    time_limit: inputs.TimeLimit = None,
+    state: inputs.StateFile = None,
+    start: inputs.Start = None,
+    baseline: inputs.Baseline = False,
+    report: inputs.Report = None,
+    csv: inputs.Csv = None,
+) -> None:
+    """Solve a request through a service, and wait for it. Exits as solve does, or 1 if the service fails."""
+    from gridmerit.cli.remote import connected, finished
+
+    with terminal.reported(as_json, file) as subject:
+        document = inputs.overridden(inputs.load(file, state, start), algorithm, seed, time_limit)
+        document |= inputs.given(site=site, follows=follows, baseline=baseline or None)
+        terminal.check_writable(report, csv)
+        with connected(url, api_key) as client:
+            job = client.submit(document)
+            if document.get("follows"):
+                document = client.request(job)
+            problem = subject.problem = Problem.model_validate(document["problem"])
+            result: Result = finished(client, job)
+            trace = client.trace(job) if report else []
+            if report and result.front:
+                result.front_schedules = [client.front_point(job, k) for k in range(len(result.front))]
+    _deliver(document, problem, result, trace, as_json, report, csv)
+
+
+def _planned_iterations(solver: Solver) -> int | None:
+    if solver.algorithm in EXACT_METHODS or solver.iterations or solver.evaluations:
+        return solver.iterations
+    from solvers.methods.metaheuristics import registry
+
+    return registry.load(solver.algorithm).iterations
+
+
+def _share(point: TracePoint, solver: Solver, iterations: int | None) -> float:
+    """Of whichever budget will run out first."""
+    used = (point.seconds, point.iteration, point.evaluations)
+    budgets = (solver.time_limit_seconds, iterations, solver.evaluations)
+    return max(spent / budget for spent, budget in zip(used, budgets, strict=True) if budget)
+
+
+def _standing(point: TracePoint) -> str:
+    bound = "" if point.bound is None else f", bound {terminal.figure(point.bound)}"
+    return f"{point.stage}: best {terminal.figure(point.best)}{bound}"
+
+
+def _deliver(
+    request: dict[str, Any],
+    problem: Problem,
+    result: Result,
+    trace: list[TracePoint],
+    as_json: bool,
+    report: Path | None,
+    csv: Path | None,
+) -> None:
+    if as_json:
+        terminal.print_json(result.model_dump(mode="json"))
+    else:
+        print(result_text(result, problem, bool(request.get("baseline")), terminal.width()))
+    if csv:
+        from solvers.results import schedule_csv
+
+        terminal.write_file(csv, schedule_csv.text(result))
+    if report:
+        from service.console.report import render
+
+        terminal.write_file(report, render(request, result, trace))

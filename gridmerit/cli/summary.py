@@ -1,0 +1,149 @@
+"""A result for people, in an operator's order: is everything served, what does it cost and save,
+what do I do when, and then the tables and how it was found."""
+
+from collections.abc import Iterator
+from textwrap import fill
+
+from gridmerit.cli.misses import miss_lines, with_shed_load
+from gridmerit.cli.schedules import front_table, network_tables, schedule_tables
+from gridmerit.cli.terminal import figure, percent, table
+from gridmerit.cli.times import step_edges
+from solvers import Result
+from solvers.results.actions import actions
+from solvers.schema.problem import Problem
+
+MOST_ACTIONS = 100
+MOST_WARNINGS = 12
+_MARGIN = 11
+
+
+def result_text(result: Result, problem: Problem, wants_baseline: bool, width: int) -> str:
+    overview = [*_plan(result), *_service(result, problem), *_costs(result, wants_baseline)]
+    blocks = [
+        _labelled(overview, width),
+        *_warnings(result),
+        *_action_table(problem, result),
+        *schedule_tables(result, width),
+        *network_tables(result),
+        *front_table(result),
+        _labelled(list(_method(result)), width),
+    ]
+    return "\n\n".join(blocks)
+
+
+def _labelled(lines: list[tuple[str, str]], width: int) -> str:
+    return "\n".join(
+        fill(
+            text,
+            width,
+            initial_indent=label.ljust(_MARGIN),
+            subsequent_indent=" " * _MARGIN,
+            break_on_hyphens=False,
+        )
+        for label, text in lines
+    )
+
+
+def _money(amount: float) -> str:
+    return f"{amount:,.2f}" if abs(amount) >= 1 else figure(amount, 3)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _plan(result: Result) -> Iterator[tuple[str, str]]:
+    stamps = result.schedule.timestamps
+    horizon = f"{_counted(len(result.schedule.demand), 'step')} of {result.step_minutes:g} min"
+    named, start = f"{result.name}: " if result.name else "", f" from {stamps[0]}" if stamps else ""
+    yield "Plan", f"{named}{horizon}{start}, power in {result.units.power}"
+
+
+def _service(result: Result, problem: Problem) -> Iterator[tuple[str, str]]:
+    lines = miss_lines(with_shed_load(result), problem)
+    if not lines:
+        yield "Served", "all demand, and nothing is missed"
+    for i, line in enumerate(lines):
+        yield "" if i else "MISSED", line
+
+
+def _costs(result: Result, wants_baseline: bool) -> Iterator[tuple[str, str]]:
+    units, totals = result.units, result.totals
+    sources = [
+        f"{name.replace('_', ' ')} {_money(cost)}"
+        for name, cost in totals.cost_by_source
+        if abs(cost) > 1e-9 * abs(totals.cost)
+    ]
+    yield (
+        "Cost",
+        f"{_money(totals.cost)} {units.currency}" + (f" ({', '.join(sources)})" if sources[1:] else ""),
+    )
+    if baseline := result.baseline:
+        saving = baseline.cost - totals.cost
+        saving = saving if abs(saving) > 1e-6 * abs(totals.cost) else 0
+        share = f" ({saving / baseline.cost:.1%})" if baseline.cost > 0 else ""
+        against = f"against {_money(baseline.cost)} with stores idle and loads run early"
+        yield "Saving", f"{_money(saving)} {units.currency}{share}, {against}"
+    elif wants_baseline:
+        yield "Saving", "unknown: the day cannot be run with stores idle and loads early"
+    if totals.emissions:
+        amounts = [
+            f"{name} {figure(amount, 6)} {units.emission}" for name, amount in totals.emissions.items()
+        ]
+        yield "Emissions", ", ".join(amounts)
+    if totals.consumption:
+        used = [f"{name} {figure(fuel.amount, 4)} {fuel.unit}" for name, fuel in totals.consumption.items()]
+        yield "Fuel used", ", ".join(used)
+    for charge in totals.demand_charges:
+        added = f"{_money(charge.cost)} {units.currency}"
+        yield "Peak", f"{figure(charge.peak, 4)} {units.power}, adding {added} in demand charges"
+    if risk := result.risk:
+        spread = f"{_money(risk.cost.p05)} to {_money(risk.cost.p95)}"
+        yield "Risk", f"cost {spread} in 90% of {risk.scenarios} scenarios"
+        if chance := max(risk.shortfall_probability):
+            yield (
+                "",
+                f"a shortfall is likeliest in step {risk.shortfall_probability.index(chance)}: {chance:.1%}",
+            )
+
+
+def _warnings(result: Result) -> Iterator[str]:
+    lines = [f"Warning: {warning}" for warning in result.warnings[:MOST_WARNINGS]]
+    if rest := result.warnings[MOST_WARNINGS:]:
+        lines.append(f"--json has {_counted(len(rest), 'more warning')}.")
+    if lines:
+        yield "\n".join(lines)
+
+
+def _action_table(problem: Problem, result: Result) -> Iterator[str]:
+    found = actions(problem, result.schedule)
+    if not found or problem.steps == 1:  # the schedule of one step says the same
+        return
+    labels = step_edges(problem) or [f"step {step}" for step in range(problem.steps)] + ["the end"]
+    rows = [[labels[each.step], each.name, each.text, labels[each.until]] for each in found[:MOST_ACTIONS]]
+    rest = (
+        f"\nThe report has {_counted(len(found) - MOST_ACTIONS, 'more action')}."
+        if found[MOST_ACTIONS:]
+        else ""
+    )
+    yield table(["when", "asset", "what to do", "until"], rows, left=4) + rest
+
+
+def _method(result: Result) -> Iterator[tuple[str, str]]:
+    objective, solver = result.objective, result.solver
+    if objective.kind == "pareto":
+        yield "Front", f"{len(result.front or [])} points, hypervolume {figure(objective.hypervolume, 4)}"
+    elif objective.kind != "cost":
+        indices = f" (CPI {figure(objective.cpi, 4)}, EPI {figure(objective.epi, 4)})"
+        yield (
+            "Objective",
+            f"{objective.kind} {figure(objective.value)}{'' if objective.cpi is None else indices}",
+        )
+    if objective.lower_bound is None:
+        yield "Status", f"{result.status}, verified; no bound was proved"
+    else:
+        bound = f"gap {percent(objective.gap)} to the proved bound {figure(objective.lower_bound)}"
+        yield "Status", f"{result.status}, verified; {bound}"
+    effort = f"{_counted(solver.iterations, 'iteration')}, {_counted(solver.evaluations, 'evaluation')}"
+    ending = f"{solver.seconds:.2f} s, stop reason {solver.stop_reason}"
+    yield "Solver", f"{solver.algorithm}, seed {solver.seed}: {effort}, {ending}"

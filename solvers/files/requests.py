@@ -1,0 +1,75 @@
+"""Request files, in which a series may name a file. Only the command line and clients read these."""
+
+import logging
+import os
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from solvers.files.errors import FileError
+from solvers.files.formats import convert
+from solvers.schema.state import State
+
+logger = logging.getLogger(__name__)
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """`-` is standard input."""
+    try:
+        return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        raise FileError(f"Cannot read {str(path)!r}: {getattr(error, 'strerror', None) or error}.") from None
+
+
+def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """A JSON, YAML, MATPOWER or pglib-uc file. What a conversion leaves out is logged as warnings."""
+    data, name = read_bytes(path), "Standard input" if path == "-" else str(path)
+    try:
+        conversion = convert(data, name)
+    except FileError as error:
+        raise FileError(f"{name}: {error}") from None
+    for note in conversion.notes:
+        logger.warning("%s: %s", Path(name).name, note)
+    return conversion.request
+
+
+def read_request(path: str | os.PathLike[str], state: State | dict[str, Any] | None = None) -> dict[str, Any]:
+    """A request or study file, with every series filled in, ready to solve or post.
+
+    A MATPOWER or pglib-uc case is converted, and what that leaves out is logged as warnings.
+    With a `state` the plan begins from it, in place of the file's own start and initial state.
+    Raises `FileError`, or Pydantic's `ValidationError` with the place of a series that cannot be read.
+    """
+    if isinstance(state, State):
+        state = state.model_dump(mode="json")
+    return completed(read_document(path), Path(path).parent, state)
+
+
+def completed(request: dict[str, Any], folder: Path, state: dict[str, Any] | None) -> dict[str, Any]:
+    if isinstance(cases := request.get("problems"), list):
+        filled = [completed(case, folder, None) if isinstance(case, dict) else case for case in cases]
+        request = request | {"problems": filled}
+    problem = request.get("problem")
+    if not isinstance(problem, dict):
+        return request
+    if state is not None:
+        problem = problem | {"initial_state": state}
+    if _names_a_file(problem):
+        from solvers.files.references import References
+
+        problem = References(problem, partial(_beside, folder)).filled()
+    if state and state.get("start"):
+        problem.pop("start", None)
+    return request | {"problem": problem}
+
+
+def _names_a_file(value: Any) -> bool:
+    if isinstance(value, dict):
+        return isinstance(value.get("file"), str) or any(map(_names_a_file, value.values()))
+    return isinstance(value, list) and any(_names_a_file(item) for item in value if isinstance(item, dict))
+
+
+def _beside(folder: Path, name: str) -> bytes:
+    """A request written on Windows may part its folders with backslashes."""
+    return read_bytes(folder / os.path.expanduser(name.replace("\\", "/")))

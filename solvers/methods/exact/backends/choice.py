@@ -1,0 +1,70 @@
+"""Sends a program to the solver that suits it. Each is imported when first needed."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.core.arrays import Floats
+from solvers.core.run import Run
+from solvers.methods.exact.backends.scaling import FLAT, Effort, Hessian, Scaled, Solution, Start
+from solvers.methods.exact.model.program import Matrix
+
+#: Simplex gives a clean vertex, but beyond this many columns an interior point is much quicker.
+_SIMPLEX_COLUMNS = 30_000
+#: Times an ordinary price. A higher one says "never" no better, and can defeat a solver.
+_PROHIBITIVE = 1e5
+_ROOM, _LOOSE_ACCURACY = 1e-9, 1e-9
+
+
+def continuous(matrix: Matrix, cost: Floats, hessian: Hessian, run: Run) -> Solution:
+    scaled = Scaled(matrix, cost, hessian)
+    if answer := scaled.trivial():
+        return answer
+    solve: Callable[[Scaled, Run], Solution]
+    if scaled.hessian.value.any() or len(scaled.cost) > _SIMPLEX_COLUMNS:
+        from solvers.methods.exact.backends.interior import solve_quadratic as solve
+    else:
+        from solvers.methods.exact.backends.highs import solve_linear as solve
+    found = solve(scaled, run)
+    if found.status == "failed" and np.abs(scaled.cost).max() > _PROHIBITIVE:
+        # The caller prices the point, and proves its bound, at the true costs.
+        scaled.cost = scaled.cost.clip(-_PROHIBITIVE, _PROHIBITIVE)
+        found = replace(solve(scaled, run), bound=-np.inf)
+    if found.status == "failed" and scaled.hessian.value.any():
+        found = _with_room_to_move(scaled, run)
+    return scaled.solution(found)
+
+
+def _with_room_to_move(scaled: Scaled, run: Run) -> Solution:
+    """An interior-point method fails where the feasible set has no interior, as when a target can only just
+    be reached. Simplex decides whether there is a point at all, and the rows are eased around that one."""
+    from solvers.methods.exact.backends.highs import solve_linear
+    from solvers.methods.exact.backends.interior import solve_quadratic
+
+    vertex, m = solve_linear(scaled, run), scaled.matrix
+    if vertex.x is None:
+        return vertex
+    activity = m.times(vertex.x.clip(m.low, m.high))
+    room = np.where(m.row_low == m.row_high, 0, _ROOM)
+    low, high = np.minimum(m.row_low, activity - room), np.maximum(m.row_high, activity + room)
+    scaled.matrix = replace(m, row_low=np.where(room, low, activity), row_high=np.where(room, high, activity))
+    return solve_quadratic(scaled, run, _LOOSE_ACCURACY)
+
+
+def mixed(
+    matrix: Matrix,
+    cost: Floats,
+    run: Run,
+    effort: Effort,
+    start: Start | None = None,
+    on_solution: Callable[[Floats, float], None] | None = None,
+) -> Solution:
+    from solvers.methods.exact.backends.highs import Branching, solve_linear
+
+    scaled = Scaled(matrix, cost, FLAT)
+    if answer := scaled.trivial():
+        return answer
+    if scaled.matrix.integer.any():
+        return scaled.solution(Branching(scaled, effort, start).solve(run, on_solution))
+    return scaled.solution(solve_linear(scaled, run))

@@ -1,0 +1,201 @@
+"""Among plans of equal value, the one that an operator would pick. `model/preferences.py` has the order.
+
+The on/off choices come first, by a short mixed-integer search. With those fixed, the optimal plans are a
+face of a polyhedron, which the duals mark out, and each preference is minimised over it in turn.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.core import budget
+from solvers.core.arrays import Bools, Floats
+from solvers.core.costs import CostFunction
+from solvers.core.fixings import Fixings, functions_of, has_linear_curves, leaves_discrete_choices
+from solvers.core.minimum_times import keep_minimum_times
+from solvers.core.plan import Outcome, Plan
+from solvers.core.run import Run
+from solvers.core.system import System
+from solvers.methods.exact.continuous import one_way, point_behind, redispatch
+from solvers.methods.exact.merging import Merged
+from solvers.methods.exact.model.approximation import Approximation
+from solvers.methods.exact.model.flows import exclusions
+from solvers.methods.exact.model.model import Model
+from solvers.methods.exact.model.preferences import Preferences
+from solvers.methods.exact.model.program import Matrix, Program
+from solvers.methods.exact.model.relaxation import Relaxation
+from solvers.methods.exact.smooth import Point
+
+EQUAL = 1e-7  # relative: the most that a calmer plan may cost
+_MOST_CHOICES = 800  # with more on/off choices than this, a second search would take too long
+_FEW_CHOICES = 100  # of units: with more, and no load that switches, the search ignores evenness
+_ROUNDS = 4
+_LEADING_WEIGHT = 1e-4  # of the value, for the first preference in the search. Each next one has a tenth
+_PRICED = 1e-8  # of a typical price: a larger dual holds its row or column in place
+
+
+def most_for_a_tie(value: float) -> float:
+    return value + max(EQUAL * abs(value), 1e-10)
+
+
+def calm_switching(
+    system: System, costs: CostFunction, found: Outcome, fixings: Fixings, run: Run
+) -> Outcome:
+    """A plan of equal value with the preferred on/off choices."""
+    if not leaves_discrete_choices(system, costs, fixings):
+        return found
+    run, most = run.part(budget.CALM_SWITCHING), most_for_a_tie(found.value)
+    free_units = fixings.may_run & ~fixings.must_run
+    free_flows = (system.flows.backward_minimum > 0) & (fixings.flow_low < 0)
+    assert found.plan is not None
+    if system.followed:
+        kept = redispatch(system, costs, _as_followed(system, found.plan, fixings), run, fixings=fixings)
+        if kept.value <= most:
+            found = replace(kept, bound=found.bound, stop_reason=found.stop_reason)
+            free_units = free_units & np.isnan(system.followed.power)
+            free_flows = free_flows & np.isnan(system.followed.flows)
+    assert found.plan is not None
+    switches = found.plan.running != np.vstack([system.units.was_running, found.plan.running[:-1]])
+    could_gain = free_flows.any() or (free_units.any() and (system.followed or (switches & free_units).any()))
+    smooth = not any(each.curves.valve.any() for each in functions_of(system, costs))
+    if could_gain and smooth and found.within(1e-6) and free_units.sum() + free_flows.sum() <= _MOST_CHOICES:
+        even = bool(free_flows.any() or free_units.sum() <= _FEW_CHOICES)
+        merge = system.followed is None  # a plan that is followed tells identical units apart
+        return _search(system, costs, found, fixings, most, run, even=even, merge=merge)
+    return found
+
+
+def _as_followed(system: System, plan: Plan, fixings: Fixings) -> Plan:
+    assert system.followed is not None
+    power = np.where(np.isnan(system.followed.power), plan.power, system.followed.power)
+    flows = np.where(np.isnan(system.followed.flows), plan.flows, system.followed.flows)
+    wanted = (power > system.tolerance) | (plan.running & (fixings.low == 0))
+    return replace(plan, power=power, running=keep_minimum_times(system, fixings, wanted), flows=flows)
+
+
+def _search(
+    system: System,
+    costs: CostFunction,
+    found: Outcome,
+    fixings: Fixings,
+    most: float,
+    run: Run,
+    *,
+    even: bool,
+    merge: bool,
+) -> Outcome:
+    """The value stays in the objective as well as under its cap, because that prunes the search.
+
+    Without `even`, evenness is left to the dispatch that follows. Its rows double the time of the search,
+    and it seldom decides which units run.
+    """
+    from solvers.methods.exact.calm_choices import ChoiceSearch
+
+    assert found.plan is not None
+    merged = Merged(system, costs, fixings, merge=merge)
+    known = merged.joined(found.plan)
+    approximation = Approximation(merged.system, merged.costs, merged.fixings, valves=False)
+    if not has_linear_curves(functions_of(system, costs)):
+        Relaxation(merged.model(), approximation).touch(known, alike=True)
+    for _ in range(_ROUNDS):
+        relaxation = Relaxation(merged.model(), approximation)
+        program, size = relaxation.program, approximation.size() + system.network.monitored.sum()
+        model, movable = relaxation.model, program.lows() < program.highs()
+        preferences = Preferences(program, model, movable).in_order(even=even)
+        value = program.vector(relaxation.objective)
+        matrix = program.matrix().with_row(value, most)
+        weight = _LEADING_WEIGHT * (abs(found.value) or 1e-6 * system.size_of(costs))
+        objective = value.copy()
+        for terms in filter(None, preferences):
+            vector = program.vector(terms)
+            counts_switches = terms[0][1] is model.commitment.start
+            if largest := np.abs(vector * matrix.scale)[matrix.low < matrix.high].max(initial=0):
+                # A whole switch counts once, and a power as much as it would over some typical steps.
+                objective += weight * vector / (largest * (1 if counts_switches else 32))
+                weight /= 10
+        if (x := ChoiceSearch(relaxation, matrix, objective, known, run).best()) is None:
+            break
+        plan = merged.split(relaxation.plan(x), x[model.on], x[model.commitment.start])
+        other = redispatch(system, costs, plan, run, fixings=fixings)
+        if other.value <= most:
+            return replace(other, bound=found.bound, stop_reason=found.stop_reason)
+        if merged.has_groups:  # their units may be unable to share out what the merged model asks
+            return _search(system, costs, found, fixings, most, run, even=even, merge=False)
+        model.monitor_overloaded_lines(x)
+        relaxation.refine(x, other.plan)
+        if other.plan:
+            relaxation.touch(other.plan, alike=True)
+        if approximation.size() + system.network.monitored.sum() == size or run.expired():
+            break
+    return found
+
+
+def calm_dispatch(system: System, costs: CostFunction, found: Outcome, fixings: Fixings, run: Run) -> Outcome:
+    """The preferred plan of equal value with the same on/off choices."""
+    straight = _straight_units(system, costs)
+    movable = (fixings.flow_low < fixings.flow_high).sum(axis=1) + (straight & fixings.may_run).sum(axis=1)
+    if (movable < 2).all():  # the balance decides the one that is left
+        return found
+    run, most = run.part(budget.CALM_DISPATCH), most_for_a_tie(found.value)
+    point = point_behind(system, costs, found, run, fixings)
+    if point is None or point.value > most:
+        return found
+    face, model = _optimal_face(point, straight), point.model
+    pairs = exclusions(system, model.functions)
+    for _ in range(_ROUNDS):
+        if (x := _best_on(face, model, run)) is None:
+            break
+        plan = model.plan(x)
+        if model.monitor_overloaded_lines(x):
+            return calm_dispatch(system, costs, replace(found, dispatch=None), fixings, run)
+        if not (clashes := pairs.broken(model, x)).any():
+            value = costs.total(plan)
+            return replace(found, plan=plan, value=value) if value <= most else found
+        narrowed = one_way(model.fixings, pairs, clashes.any(axis=0) | clashes, model.plan(point.x).flows)
+        high = face.high.copy()
+        high[model.forward[narrowed.flow_high <= 0]] = high[model.backward[narrowed.flow_low >= 0]] = 0
+        face = replace(face, low=np.minimum(face.low, high), high=high)
+    return found
+
+
+def _straight_units(system: System, costs: CostFunction) -> Bools:
+    """(U,): on a curve that bends, or under B-losses, an optimal output is a single point."""
+    straight = ~np.any([each.curves.bends() for each in functions_of(system, costs)], axis=0)
+    return straight & ~system.losses.b.any(axis=0) if system.losses.b.size else straight
+
+
+def _optimal_face(point: Point, straight: Bools) -> Matrix:
+    """The point's program with every priced row and column kept where it is. It always holds the point."""
+    m, x = point.matrix, point.x
+    prices = np.abs(point.gradient * m.scale)[m.low < m.high]
+    threshold = _PRICED * (np.quantile(prices[prices > 0], 0.25) if prices.any() else 1.0)
+    kept = np.abs(point.gradient - m.transpose_times(point.y)) * m.scale > threshold
+    kept[point.model.power[:, ~straight]] = True
+    row_size = np.zeros(len(m.row_low))
+    np.maximum.at(row_size, m.row, np.abs(m.value) * m.scale[m.column] * (m.low < m.high)[m.column])
+    tight, activity = (np.abs(point.y) * row_size > threshold) | (m.row_low == m.row_high), m.times(x)
+    return replace(
+        m,
+        low=np.where(kept, x, m.low),
+        high=np.where(kept, x, m.high),
+        row_low=np.where(tight, activity, np.minimum(m.row_low, activity)),
+        row_high=np.where(tight, activity, np.maximum(m.row_high, activity)),
+        integer=np.zeros_like(m.integer),
+    )
+
+
+def _best_on(face: Matrix, model: Model, run: Run) -> Floats | None:
+    """None if the face is a single point, or if no solve succeeds."""
+    movable = face.low < face.high
+    for _ in range(3):  # an equation with one movable column left decides that column
+        entries = movable[face.column] & (face.value != 0) & (face.row_low == face.row_high)[face.row]
+        alone = entries & (np.bincount(face.row[entries], minlength=len(face.row_low)) == 1)[face.row]
+        movable[face.column[alone]] = False
+    if not (movable[model.power].any() or movable[model.forward].any() or movable[model.backward].any()):
+        return None
+    from solvers.methods.exact.backends.lexicographic import minimise_in_turn
+
+    program = Program.extending(face)
+    preferences = Preferences(program, model, movable).in_order()
+    x = minimise_in_turn(program.matrix(), [program.vector(terms) for terms in preferences if terms], run)
+    return None if x is None else x[: len(face.low)]

@@ -1,0 +1,127 @@
+"""First plans and a bound from the linear relaxation, for a model so large that branching finds them late."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from solvers.core import budget
+from solvers.core.arrays import Floats
+from solvers.core.minimum_times import keep_minimum_times
+from solvers.core.plan import Infeasible, Plan
+from solvers.methods.exact.backends.scaling import Solution
+from solvers.methods.exact.backends.warm import WarmLinear
+from solvers.methods.exact.diving import dive, fractional
+from solvers.methods.exact.incumbent import Incumbent
+from solvers.methods.exact.model.approximation import Approximation
+from solvers.methods.exact.model.model import Model
+from solvers.methods.exact.model.relaxation import Relaxation
+from solvers.methods.exact.neighbourhoods import Neighbourhoods
+from solvers.methods.exact.priority import priority_plans
+
+#: On/off choices. With more than the first, the relaxation is rounded once; with more than the second, a
+#: dive and a local search follow. Below each, branching is quicker alone.
+FEW_CHOICES, MANY_CHOICES = 300, 1_000
+_NO_GAIN = 1e-4  # relative: a dive that comes this near the best plan ends
+_WIDE_GAP = 4e-3  # from here a better bound is worth a solve of its own
+_CUTS_TAKE = 2.5  # times as long as the linear relaxation, before they raise the bound much
+
+
+def start_early(incumbent: Incumbent, approximation: Approximation, enough: Callable[[], bool]) -> bool:
+    """Returns whether there is time left to branch on the whole model. Raises `Infeasible`."""
+    fixings, run = incumbent.merged.fixings, incumbent.run
+    choices = (fixings.may_run & ~fixings.must_run).sum()
+    if choices <= (MANY_CHOICES if incumbent.best.plan else FEW_CHOICES) or enough():
+        return True
+    if incumbent.best.plan is None and choices > MANY_CHOICES:
+        _offer_first_feasible(incumbent, priority_plans(incumbent.system, incumbent.costs, incumbent.fixings))
+    began = time.perf_counter()
+    near, program, relaxed = _relax(incumbent, approximation)
+    seconds_for_cuts = _CUTS_TAKE * (time.perf_counter() - began)
+    if relaxed.x is not None:
+        near.round(relaxed.x, run)
+    if incumbent.best.plan is None or (relaxed.x is not None and near.x is None):
+        x = near.matrix.high if relaxed.x is None else relaxed.x
+        _offer_first_feasible(incumbent, _rounded_up(incumbent, near.model, x))
+    if relaxed.status == "stopped" and incumbent.best.plan:
+        incumbent.trace()
+        return False
+    if relaxed.x is None or choices <= MANY_CHOICES or enough():
+        return True
+    _dive(program, relaxed, near, incumbent, enough)
+    spare = 1 - seconds_for_cuts / max(run.remaining(), 1e-9)
+    hurried = incumbent.gap() > _WIDE_GAP and spare < budget.IMPROVING.share
+    near.improve(relaxed.x, enough, run.part(budget.IMPROVING_IN_HASTE if hurried else budget.IMPROVING))
+    if near.x is None or incumbent.gap() <= _WIDE_GAP or enough():
+        return True
+    part = run.part(budget.ROOT_CUTS)
+    incumbent.prove(near.cut_the_root(part))
+    incumbent.trace()
+    return not part.expired() or incumbent.best.plan is None
+
+
+def _relax(incumbent: Incumbent, approximation: Approximation) -> tuple[Neighbourhoods, WarmLinear, Solution]:
+    """Solve the linear relaxation, adding the limits of the lines that it overloads."""
+    network, earlier = incumbent.system.network, None
+    had_row = network.monitored.copy()
+    while True:
+        relaxation = Relaxation(incumbent.merged.model(), approximation)
+        near = Neighbourhoods(relaxation, partial(_offer, incumbent, relaxation))
+        program, balance = WarmLinear(near.matrix, near.cost), relaxation.model.balance
+        if earlier:
+            program.resume(earlier, balance.line_rows[~had_row[balance.line_step, balance.line]])
+        relaxed = program.solve(incumbent.run.part(budget.LINEAR_RELAXATION))
+        if relaxed.status == "infeasible" and incumbent.best.plan is None:
+            raise Infeasible
+        incumbent.prove(relaxed.bound)
+        earlier, had_row = program, network.monitored.copy()
+        if relaxed.x is None or not relaxation.model.monitor_overloaded_lines(relaxed.x):
+            return near, program, relaxed
+
+
+def _offer(incumbent: Incumbent, relaxation: Relaxation, x: Floats) -> None:
+    incumbent.offer_point(relaxation, x)
+    incumbent.trace()
+    relaxation.model.monitor_overloaded_lines(x)
+
+
+def _dive(
+    program: WarmLinear,
+    relaxed: Solution,
+    near: Neighbourhoods,
+    incumbent: Incumbent,
+    enough: Callable[[], bool],
+) -> None:
+    """Each time that half of the fractions are gone, a small solve rounds the rest."""
+    assert relaxed.x is not None
+    on, x = near.model.on, relaxed.x
+    last_rounded = x
+    for point in dive(program, relaxed, on, near.model.fixings.high, incumbent.run.part(budget.DIVING)):
+        assert point.x is not None
+        if point.bound >= near.value - _NO_GAIN * abs(point.bound):
+            return
+        x = point.x
+        if 2 * fractional(x[on]).sum() <= fractional(last_rounded[on]).sum():
+            near.round(last_rounded := x, incumbent.run)
+        if enough():
+            return
+    if x is not last_rounded:  # the dive was cut short
+        near.round(x, incumbent.run)
+
+
+def _rounded_up(incumbent: Incumbent, model: Model, x: Floats) -> Iterator[Plan]:
+    """Plans that run ever more of the units that the relaxation runs in part."""
+    plan, share = model.plan(x), incumbent.merged.by_unit(x[model.on])
+    power = incumbent.merged.each(x[model.power] / x[model.on].clip(1e-6))
+    for threshold in (0.5, 0.1, 1e-6, -1.0):
+        running = keep_minimum_times(incumbent.system, incumbent.fixings, share > threshold)
+        yield replace(plan, running=running, power=power)
+
+
+def _offer_first_feasible(incumbent: Incumbent, plans: Iterator[Plan]) -> None:
+    for plan in plans:
+        if incumbent.offer(plan):
+            incumbent.trace()
+            return
+        if incumbent.run.expired():
+            return

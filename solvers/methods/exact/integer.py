@@ -1,0 +1,119 @@
+"""The general method: solve the mixed-integer relaxation, redispatch its choices, refine it there, repeat."""
+
+import time
+from dataclasses import replace
+
+from solvers.core import budget
+from solvers.core.arrays import Floats
+from solvers.core.costs import CostFunction
+from solvers.core.fixings import Fixings, functions_of, has_linear_curves
+from solvers.core.plan import Infeasible, Outcome
+from solvers.core.run import Run
+from solvers.core.system import System
+from solvers.errors import backend_failure
+from solvers.methods.exact.backends import choice
+from solvers.methods.exact.backends.scaling import Effort, Solution, Start
+from solvers.methods.exact.early import start_early
+from solvers.methods.exact.incumbent import STAGE, Incumbent
+from solvers.methods.exact.model.approximation import Approximation
+from solvers.methods.exact.model.relaxation import Relaxation
+from solvers.schema.result import StopReason
+
+_FIRST_GAP = 1e-4  # while the lines are still far from the curves, a tighter proof would be wasted
+_REPORT_AFTER = 0.1  # seconds. A shorter solve has no use for the plans on its way
+_PATIENCE = 1_000  # nodes in which a search that may stall has to narrow its gap
+_STALL_ROUNDS = 3  # and rounds of refinement likewise
+
+
+class Refinement:
+    def __init__(
+        self, system: System, costs: CostFunction, fixings: Fixings, run: Run, known: Outcome
+    ) -> None:
+        self._run, self._incumbent = run, Incumbent(system, costs, fixings, run, known)
+        self._linear = system.losses.b.size == 0 and has_linear_curves(functions_of(system, costs))
+
+    def solve(self, tolerance: float, *, until_feasible: bool = False, stall: bool = False) -> Outcome:
+        """With `until_feasible`, valve points are left out and the first true plan ends the search.
+        With `stall`, it also ends when the gap has stopped closing."""
+        reason = self._refine(tolerance, until_feasible, stall)
+        if reason is None and self._incumbent.merged.has_groups:
+            # The merged model is solved, but its units cannot share out all that it asks of them.
+            self._incumbent.unmerge()
+            reason = self._refine(tolerance, until_feasible, stall)
+        return replace(self._incumbent.best, stop_reason=reason or "stalled")
+
+    def _refine(self, tolerance: float, until_feasible: bool, stall: bool) -> StopReason | None:
+        """None if a gap remains although there is nothing left to refine."""
+        incumbent, merged = self._incumbent, self._incumbent.merged
+
+        def enough() -> bool:
+            return incumbent.best.within(tolerance) or bool(until_feasible and incumbent.best.plan)
+
+        approximation = Approximation(merged.system, merged.costs, merged.fixings, valves=not until_feasible)
+        if not start_early(incumbent, approximation, enough) and not enough():
+            self._run.tally.cut_short = True
+            return "time_limit"
+        if incumbent.best.plan and not enough() and not self._linear:
+            Relaxation(merged.model(), approximation).touch(merged.joined(incumbent.best.plan))
+        tight = tolerance / 2
+        gap = tight if self._linear else max(tight, _FIRST_GAP)
+        gaps: list[float] = []
+        while not enough():
+            if self._run.expired():
+                return "time_limit"
+            relaxation, size = Relaxation(merged.model(), approximation), self._size(approximation)
+            found = self._branch(relaxation, Effort(gap, patience=_PATIENCE * stall))
+            self._learn_from(relaxation, found)
+            if incumbent.best.within(tolerance):
+                break
+            if found.status == "stopped":
+                self._run.expired()
+                self._run.tally.cut_short = True
+                return "time_limit"
+            gaps.append(incumbent.gap())
+            refined = self._size(approximation) > size
+            slow = stall and len(gaps) > _STALL_ROUNDS and gaps[-1] > 0.9 * gaps[-1 - _STALL_ROUNDS]
+            if found.status == "stalled" or (slow and incumbent.best.plan):
+                return "stalled"
+            if gap <= tight and not refined:
+                return None
+            gap = max(tight, min(gap, gaps[-1] / 10)) if refined and gaps[-1] >= 2 * gap else tight
+        return "converged"
+
+    def _size(self, approximation: Approximation) -> int:
+        return approximation.size() + int(self._incumbent.system.network.monitored.sum())
+
+    def _branch(self, relaxation: Relaxation, effort: Effort) -> Solution:
+        incumbent, began = self._incumbent, time.perf_counter()
+
+        def report(x: Floats, bound: float) -> None:
+            if time.perf_counter() - began > _REPORT_AFTER:
+                incumbent.offer_point(relaxation, x)
+                self._run.trace(STAGE, incumbent.best.value, bound)
+
+        start = None
+        if incumbent.best.plan:
+            values = relaxation.start(incumbent.merged.joined(incumbent.best.plan))
+            start = Start(*values, nearly_best=incumbent.best.within(2 * _FIRST_GAP))
+        # HiGHS leaves time for the last plan and its prices.
+        spared = 3 * incumbent.longest_redispatch / max(self._run.remaining(), 1e-9)
+        part = self._run.part(budget.BRANCHING._replace(share=max(0.5, budget.BRANCHING.share - spared)))
+        program = relaxation.program
+        cost = program.vector(relaxation.objective)
+        return choice.mixed(program.matrix(), cost, part, effort, start, report)
+
+    def _learn_from(self, relaxation: Relaxation, found: Solution) -> None:
+        incumbent = self._incumbent
+        if found.status == "infeasible" and incumbent.best.plan is None:
+            raise Infeasible
+        if found.status == "failed" and incumbent.best.plan is None:
+            raise backend_failure("HiGHS", "it broke down, as it may on a number far out of scale")
+        incumbent.prove(found.bound)
+        if found.x is not None:
+            plan = incumbent.offer_point(relaxation, found.x)
+            redispatched = incumbent.merged.joined(plan) if plan else None
+            relaxation.model.monitor_overloaded_lines(found.x)
+            relaxation.refine(found.x, redispatched)
+            if redispatched:
+                relaxation.touch(redispatched)
+        incumbent.trace()

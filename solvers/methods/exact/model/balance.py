@@ -1,0 +1,102 @@
+"""Each island's balance, and the limits of the lines that are monitored."""
+
+import numpy as np
+
+from solvers.core.arrays import Floats, Ints, sums_by
+from solvers.core.specs import Rule
+from solvers.methods.exact.model.columns import Columns
+
+_ENTRIES_AT_ONCE = 4_000_000
+
+
+class Balance:
+    """N kinds of column give to a bus, each at its own rate. `rows` is (T, islands)."""
+
+    def __init__(self, c: Columns) -> None:
+        self._c, system = c, c.system
+        self._bus, self._rate, self._columns = _injections(c)
+        self._island = system.network.island[self._bus]
+        self._load = system.network.by_island(system.buses.load)
+        self.rows = c.program.rows(self._load, self._load)
+        c.program.add(self.rows[:, self._island], self._rate, self._columns)
+        self.line_step, self.line = np.nonzero(system.network.monitored)
+        self.line_rows = self._add_line_limits() if self.line.size else self.line
+
+    def injections(self, x: Floats) -> Floats:
+        """(T, B): each bus's supply less its load. B-losses, at the reference, move no line."""
+        load = self._c.system.buses.load
+        return sums_by(self._bus, self._rate * x[self._columns], load.shape[1]) - load
+
+    def _add_line_limits(self) -> Ints:
+        """A line's flow is what the loads alone would cause, plus each injection times its shift factor."""
+        network, step, line = self._c.system.network, self.line_step, self.line
+        unsupplied, limit = (
+            network.flows(-self._c.system.buses.load)[step, line],
+            network.lines.limit[step, line],
+        )
+        rows = self._c.program.rows(-limit - unsupplied, limit - unsupplied)
+        lines, place = np.unique(line, return_inverse=True)
+        factors = network.shift_factors(lines)[:, self._bus]
+        used = self._c.program.highs()[self._columns] != 0
+        for block in np.array_split(np.arange(len(rows)), 1 + len(rows) * len(self._bus) // _ENTRIES_AT_ONCE):
+            values = factors[place[block]] * (self._rate * used)[step[block]]
+            row, kind = np.nonzero(values)
+            self._c.program.add(rows[block][row], values[row, kind], self._columns[step[block][row], kind])
+        return rows
+
+    def limit_by_the_others(self, t: Ints, one: Ints, other: Ints, gives: Ints) -> tuple[Floats, Floats]:
+        """While flow `one` is forward, and `other` is not backward, the first gives no more than the load and
+        the remaining sinks take. Adds that as a row, which the binary `gives` makes tight.
+
+        Returns the most that `one` can then give, and the most that `other` can take instead.
+        """
+        c, flows = self._c, self._c.system.flows
+        lows, highs = c.program.lows(), c.program.highs()
+        columns, island = self._columns[t], c.system.network.island[flows.bus]
+
+        def rates_apart_from(flow: Ints, *closed: Ints) -> Floats:
+            left_out = np.any([columns == column[:, None] for column in closed], axis=0)
+            return self._rate[t] * (self._island == island[flow][:, None]) * ~left_out
+
+        giving, taking = c.forward[t, one], c.backward[t, other]
+        rate = rates_apart_from(one, giving, c.backward[t, one], taking)
+        unmet = self._load[t, island[one]] - (rate.clip(0) * lows[columns]).sum(axis=1)
+        most_given = unmet - (rate.clip(max=0) * highs[columns]).sum(axis=1)
+        plain = flows.source[one] < 0
+        rows = c.program.rows(-np.inf, 0, (1, giving[plain]), (-unmet[plain], gives[plain]))
+        row, kind = np.nonzero(rate[plain] < 0)
+        c.program.add(rows[row], rate[plain][row, kind], columns[plain][row, kind])
+
+        rate = rates_apart_from(other, taking, c.forward[t, other], giving)
+        most_taken = np.maximum(rate * lows[columns], rate * highs[columns]).sum(axis=1)
+        most_taken -= self._load[t, island[other]]
+        return (
+            np.where(plain, most_given.clip(0), np.inf),
+            np.where(flows.source[other] < 0, most_taken.clip(0), np.inf),
+        )
+
+
+def _injections(c: Columns) -> tuple[Ints, Floats, Ints]:
+    """For each of N ways in which a bus is given power: the bus (N,), its rate and its columns (T, N)."""
+    system = c.system
+    units, flows, made = system.units, system.flows, system.byproducts
+    gives, takes = np.flatnonzero(flows.high.any(axis=0)), np.flatnonzero((flows.low < 0).any(axis=0))
+    connected = units.bus >= 0
+    ways = [
+        (units.bus[connected], 1.0, c.power[:, connected]),
+        (flows.bus[gives], flows.efficiency[:, gives], c.forward[:, gives]),
+        (flows.bus[takes], -1.0, c.backward[:, takes]),
+    ]
+    if (linked := flows.source >= 0).any():
+        ways.append((flows.source[linked], -1.0, c.forward[:, linked]))
+        ways.append((flows.source[linked], flows.efficiency[:, linked], c.backward[:, linked]))
+    if made.unit.size:
+        ways.append((made.bus, made.while_on, c.on[:, made.unit]))
+        ways.append((made.bus, made.per_output, c.power[:, made.unit]))
+    if system.losses.b0.any():
+        ways.append((np.zeros_like(units.bus), -system.losses.b0, c.power))
+    for rule, sign in ((Rule.SHORTFALL, 1.0), (Rule.SURPLUS, -1.0)) if c.slack else ():
+        buses, slack = c.slack_of(rule)
+        ways.append((buses, sign, slack))
+    rates = np.hstack([rate + np.zeros(columns.shape) for _, rate, columns in ways])
+    return np.concatenate([way[0] for way in ways]), rates, np.hstack([way[2] for way in ways])

@@ -1,0 +1,81 @@
+"""The linear constraints of a system. The units' curves and the B-losses are added later."""
+
+import numpy as np
+
+from solvers.core.arrays import Floats, Ints
+from solvers.core.costs import CostFunction
+from solvers.core.fixings import Fixings
+from solvers.core.plan import Plan
+from solvers.core.specs import Rule
+from solvers.core.system import System
+from solvers.methods.exact.model import flows, units
+from solvers.methods.exact.model.balance import Balance
+from solvers.methods.exact.model.columns import Columns
+from solvers.methods.exact.model.program import Term
+from solvers.methods.exact.model.reserve import add_reserve
+from solvers.methods.exact.model.reservoirs import Levels
+
+#: Relieving one line loads others, so a line above this share of its limit gets its row as well.
+_NEARLY_FULL = 0.95
+
+
+class Model(Columns):
+    """`count` says how many identical units each of the system's stands for."""
+
+    def __init__(
+        self, system: System, costs: CostFunction, fixings: Fixings, count: Ints | None = None
+    ) -> None:
+        count = np.ones(len(system.units.bus), dtype=np.int64) if count is None else count
+        super().__init__(system, costs, fixings, count)
+        self.balance = Balance(self)
+        self.levels = Levels(self) if system.reservoirs.flow.size else None
+        held = add_reserve(self, self.levels)
+        if count.size:
+            units.add_output_limits(self, held)
+            units.add_ramps(self, held)
+            units.add_regions(self)
+        if self.commitment.free.any():
+            units.add_total_capacity(self)
+        if system.is_elastic(Rule.MUST_RUN):
+            units.add_must_run(self)
+        self.taking = flows.add_minimums(self) if system.flows.backward_minimum.any() else None
+        self._filled = units.add_segments(self) if costs.segments.unit.size else None
+        self._peaks = flows.add_peaks(self) if costs.peaks.flow.size else None
+
+    def priced(self, costs: CostFunction) -> tuple[list[Term], float]:
+        """Everything in a cost function but the units' curves: its terms, and a constant."""
+        hours = self.system.hours[:, None]
+        terms, constant = self.commitment.priced(costs.switching)
+        terms += [(hours * costs.forward, self.forward), (-hours * costs.backward, self.backward)]
+        if costs.segments.base.any():
+            terms.append((hours * costs.segments.base, self.on))
+        if self._filled is not None:
+            terms.append((hours * costs.segments.slope, self._filled))
+        if self._peaks is not None:
+            terms.append((costs.peaks.price, self._peaks))
+        terms += [(price, self.slack[k]) for k, price in costs.slack.items() if k in self.slack]
+        return terms, constant + costs.constant
+
+    def plan(self, x: Floats) -> Plan:
+        """The output of a column that stands for several units is their mean."""
+        running = x[self.on] > 0.5
+        power = x[self.power] / x[self.on].round().clip(1)
+        return Plan(
+            power=power.clip(self.fixings.low, self.fixings.high) * running,
+            running=running,
+            flows=x[self.forward] - x[self.backward],
+            slack={k: x[columns] for k, columns in self.slack.items()},
+        )
+
+    def monitor_overloaded_lines(self, x: Floats) -> bool:
+        """True if the point breaks a line's limit that had no row. The next model will have one."""
+        network = self.system.network
+        if not network.monitored.size:
+            return False
+        carried = np.abs(network.flows(self.balance.injections(x)))
+        overloaded = carried > network.lines.limit + 1e-2 * self.system.tolerance
+        overloaded[self.balance.line_step, self.balance.line] = False
+        if not overloaded.any():
+            return False
+        network.monitored |= overloaded | (carried > _NEARLY_FULL * network.lines.limit)
+        return True

@@ -1,0 +1,217 @@
+"""The mixed-integer model: every curve is replaced by lines that lie below it, so its optimum is a bound."""
+
+import numpy as np
+
+from solvers.core.arrays import Bools, Floats, Ints
+from solvers.core.costs import CostFunction
+from solvers.core.curves import Curves
+from solvers.core.fixings import arch_around, has_linear_curves
+from solvers.core.plan import Plan
+from solvers.methods.exact.model.approximation import Approximation
+from solvers.methods.exact.model.flows import add_directions
+from solvers.methods.exact.model.losses import LossEnvelope
+from solvers.methods.exact.model.model import Model
+from solvers.methods.exact.model.program import Term
+
+
+def _split(curves: Curves) -> tuple[Curves, Curves]:
+    """The convex and the concave part of the smooth terms above the linear. Outputs are never negative."""
+    convex = curves.least_curvature(np.arange(len(curves.low)), curves.low, curves.high)[:, None] >= 0
+    poly = curves.poly * (0, 0, 1, 1)
+    amplitude = curves.exp_amplitude
+    up_poly, up_amplitude = poly * (convex | (poly > 0)), amplitude * (convex | (amplitude > 0))
+    return (
+        curves._replace(poly=up_poly, exp_amplitude=up_amplitude),
+        curves._replace(poly=poly - up_poly, exp_amplitude=amplitude - up_amplitude),
+    )
+
+
+def _on_one_arch(curves: Curves, piece: Ints, low: Floats, high: Floats) -> tuple[Bools, Floats]:
+    """Whether no valve point lies inside each segment, and the valve point below its middle."""
+    left, right = arch_around(curves, piece, (low + high) / 2)
+    return np.maximum(left - low, high - right) <= 1e-12 * high, left
+
+
+def _chords(concave: Curves, piece: Ints, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """Intercept and slope of a line under the concave part and an upright valve term, on each segment."""
+    arched = _on_one_arch(concave, piece, low, high)[0] & (concave.valve[piece] > 0)
+    ends = [concave.smooth(piece, power) + concave.ripple(piece, power) * arched for power in (low, high)]
+    slope = (ends[1] - ends[0]) / np.where(high > low, high - low, 1)
+    return ends[0] - slope * low, slope
+
+
+class Relaxation:
+    """Each span, and each segment of a span, has an `on` and a `power` column that sum to its parent's."""
+
+    def __init__(self, model: Model, approximation: Approximation) -> None:
+        self.model, self.program, self.approximation = model, model.program, approximation
+        self.system, self._functions, spans = model.system, model.functions, approximation
+        cells = model.on.ravel(), model.power.ravel()
+        self._span_on, self._span_power = self._divide(*cells, spans.cell, spans.low, spans.high)
+        self._keep_to_the_spans()
+        self._span, self._low, self._high = spans.segments()
+        self._on, self._power = self._divide(
+            self._span_on, self._span_power, self._span, self._low, self._high
+        )
+        if spans.exclusive.any():
+            add_directions(model, model.balance, spans.exclusions, spans.exclusive)
+            if model.levels:
+                model.levels.add_one_way_cuts(spans.exclusive)
+        self._loss = None
+        if self.system.losses.b.size:
+            self._loss = LossEnvelope(
+                model, spans, self._span, (self._low, self._high), (self._on, self._power)
+            )
+        self.objective = self._priced(self._functions[0])
+        for cap in self.system.caps:
+            row = self.program.rows(-np.inf, np.array([cap.limit]))
+            for coefficients, columns in self._priced(cap.costs):
+                self.program.add(row[0], coefficients, columns)
+
+    def _divide(self, on: Ints, power: Ints, parent: Ints, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        """Columns for parts of which one is chosen. An only part uses its parent's."""
+        program, part_on, part_power = self.program, on[parent], power[parent]
+        several = np.bincount(parent)[parent] > 1
+        if not several.any():
+            return part_on, part_power
+        part_on[several] = program.columns(0, np.ones(several.sum()), integer=True)
+        part_power[several] = program.columns(0, high[several], self.model.base)
+        parents, place = np.unique(parent[several], return_inverse=True)
+        for whole, parts in ((on, part_on), (power, part_power)):
+            program.add(program.rows(0, 0, (-1, whole[parents]))[place], 1, parts[several])
+        program.rows(0, np.inf, (1, part_power[several]), (-low[several], part_on[several]))
+        program.rows(-np.inf, 0, (1, part_power[several]), (-high[several], part_on[several]))
+        return part_on, part_power
+
+    def _keep_to_the_spans(self) -> None:
+        """A prohibited zone may leave a cell with no span, or with one that is narrower than its limits."""
+        spans, fixings = self.approximation, self.model.fixings
+        barred = fixings.may_run.ravel().copy()
+        barred[spans.cell] = False
+        self.program.rows(0, 0, (1, self.model.on.ravel()[barred]))
+        alone = self._span_on == self.model.on.ravel()[spans.cell]
+        raised = alone & (spans.low > fixings.low.ravel()[spans.cell])
+        self.program.rows(
+            0, np.inf, (1, self._span_power[raised]), (-spans.low[raised], self._span_on[raised])
+        )
+        cut = alone & (spans.high < fixings.high.ravel()[spans.cell])
+        self.program.rows(-np.inf, 0, (1, self._span_power[cut]), (-spans.high[cut], self._span_on[cut]))
+
+    def _priced(self, costs: CostFunction) -> list[Term]:
+        spans, curves = self.approximation, costs.curves
+        hours = self.system.hours[spans.step]
+        terms, constant = self.model.priced(costs)
+        terms += [
+            (constant, self.program.columns(np.ones(1), 1)),
+            (hours * curves.poly[spans.piece, 0], self._span_on),
+            (hours * curves.poly[spans.piece, 1], self._span_power),
+        ]
+        if curves.is_linear().all():
+            return terms
+        convex, concave = _split(curves)
+        intercept, slope = _chords(concave, spans.piece[self._span], self._low, self._high)
+        return [
+            *terms,
+            (hours[self._span] * intercept, self._on),
+            (hours[self._span] * slope, self._power),
+            self._above_tangents(convex),
+            self._dips(curves),
+        ]
+
+    def _dips(self, curves: Curves) -> Term:
+        """A column for each segment with an upturned valve term. One arch of that is convex, so it lies
+        above its tangents; several lie above their depth."""
+        dipped = curves.valve[self.approximation.piece[self._span]] < 0
+        piece, low, high = self.approximation.piece[self._span[dipped]], self._low[dipped], self._high[dipped]
+        depth, frequency = curves.valve[piece], curves.frequency[piece]
+        one_arch, left = _on_one_arch(curves, piece, low, high)
+        rate = self.program.columns(depth, 0, -depth)
+        for power in (low, (low + high) / 2, high):
+            slope = one_arch * depth * frequency * np.cos(frequency * (power - left))
+            intercept = np.where(one_arch, depth * np.sin(frequency * (power - left)), depth) - slope * power
+            self.program.rows(
+                0, np.inf, (1, rate), (-intercept, self._on[dipped]), (-slope, self._power[dipped])
+            )
+        return self.system.hours[self.approximation.step[self._span[dipped]]], rate
+
+    def _above_tangents(self, convex: Curves) -> Term:
+        """A column for each curved span, above its tangents; scaled by `on`, they vanish when it is off."""
+        spans = self.approximation
+        curved = np.c_[convex.poly, convex.exp_amplitude][spans.piece].any(axis=1)
+        used = curved[spans.tangents.span]
+        span, power = spans.tangents.span[used], spans.tangents.power[used]
+        slope = convex.smooth(spans.piece[span], power, 1)
+        intercept = convex.smooth(spans.piece[span], power) - slope * power
+        place = (np.cumsum(curved) - 1)[span]
+        size, steepest = np.zeros((2, curved.sum()))
+        np.maximum.at(size, place, np.abs(intercept) + np.abs(slope) * spans.high[span])
+        np.maximum.at(steepest, place, np.abs(slope))
+        size *= self.model.commitment.count[spans.unit[curved]]
+        rate = self.program.columns(-size, size, steepest * self.model.base)
+        below = (-intercept, self._span_on[span]), (-slope, self._span_power[span])
+        self.program.rows(0, np.inf, (1, rate[place]), *below)
+        return self.system.hours[spans.step[curved]], rate
+
+    def plan(self, x: Floats) -> Plan:
+        """The solution, with each output inside the span that was chosen for it."""
+        plan, spans, chosen = self.model.plan(x), self.approximation, x[self._span_on] > 0.5
+        cell = spans.step[chosen], spans.unit[chosen]
+        plan.power[cell] = plan.power[cell].clip(spans.low[chosen], spans.high[chosen])
+        return plan
+
+    def _spans_of(self, plan: Plan) -> tuple[Ints, Floats]:
+        spans = self.approximation
+        cell = spans.step, spans.unit
+        piece = self._functions[0].curves.locate(plan.power)
+        span = np.flatnonzero((plan.running[cell] > 0) & (piece[cell] == spans.piece))
+        return span, plan.power[cell][span].clip(spans.low[span], spans.high[span])
+
+    def start(self, plan: Plan) -> tuple[Ints, Floats]:
+        """A plan's values for the integer columns."""
+        span, power = self._spans_of(plan)
+        output = np.full(len(self._span_on), np.nan)
+        output[span] = power
+        holding = np.flatnonzero((self._low <= output[self._span]) & (output[self._span] <= self._high))
+        first_holding = holding[np.unique(self._span[holding], return_index=True)[1]]
+        values = np.zeros(self.program.width)
+        values[self._on[first_holding]] = 1
+        values[self._span_on[span]] = 1
+        for columns, read in self.model.choices:
+            values[columns] = read(plan)
+        chosen = [columns.ravel() for columns, _ in self.model.choices]
+        columns = np.unique(np.concatenate([self._span_on, self._on, *chosen]))
+        return columns, values[columns]
+
+    def touch(self, plan: Plan, *, alike: bool = False) -> None:
+        """Make the next model exact at a plan's outputs. With `alike`, also where a unit that is off would
+        take over the largest output in its step."""
+        spans = self.approximation
+        if has_linear_curves(self._functions):
+            return
+        span, power = self._spans_of(plan)
+        if alike:
+            idle = np.flatnonzero(plan.running[spans.step, spans.unit] == 0)
+            largest = plan.power.max(axis=1)[spans.step[idle]].clip(spans.low[idle], spans.high[idle])
+            span, power = np.append(span, idle), np.append(power, largest)
+        piece = spans.piece[span]
+        curved, bent = np.zeros((2, len(span)), dtype=bool)
+        for costs in self._functions:
+            convex, concave = _split(costs.curves)
+            curved |= convex.smooth(piece, power, 2) != 0
+            bent |= concave.smooth(piece, power, 2) != 0
+        spans.add_tangents(span[curved], power[curved])
+        rippled = spans.rippled[span]
+        for edge in arch_around(self._functions[0].curves, piece[rippled], power[rippled]):
+            spans.add_breaks(span[rippled], edge)
+        spans.add_breaks(span[bent | rippled], power[bent | rippled])
+
+    def refine(self, x: Floats, redispatched: Plan | None = None) -> None:
+        """Cut a solution off wherever it broke the true problem."""
+        spans, plan = self.approximation, self.plan(x)
+        self.touch(plan)
+        clashes = spans.exclusions.broken(self.model, x) & ~spans.exclusive
+        # A clash that only moves to other steps would take a round for each, so the second time ends it.
+        again = clashes.any(axis=0) & spans.exclusive.any(axis=0)
+        spans.exclusive |= clashes | (again & spans.could_clash)
+        if self._loss:
+            self._loss.refine(x, plan, redispatched, *self._spans_of(plan))

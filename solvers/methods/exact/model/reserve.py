@@ -1,0 +1,65 @@
+"""The reserve that units and reservoirs hold between them."""
+
+import numpy as np
+
+from solvers.core.arrays import Bools, Ints
+from solvers.core.specs import Rule
+from solvers.methods.exact.model.columns import Columns
+from solvers.methods.exact.model.reservoirs import Levels
+from solvers.methods.exact.model.units import Held
+
+
+def add_reserve(c: Columns, levels: Levels | None) -> Held | None:
+    """Rows for the steps that ask for any. Returns the units' columns where their ramps limit it."""
+    system, required = c.system, c.system.reserve.required
+    asked = np.flatnonzero(required > 0)
+    if not asked.size:
+        return None
+    rows = c.program.rows(required[asked], np.inf)
+    c.give_slack(Rule.RESERVE, rows, 1, asked, np.zeros_like(asked))
+    if levels and system.reservoirs.reserve_per_level.any():
+        c.program.add(rows[:, None], 1, _from_reservoirs(c, levels, asked))
+    units, held = system.units, None
+    giving = (required > 0)[:, None] & units.gives_reserve & c.fixings.may_run
+    if system.reserve.ramp_limited and (where := giving & _out_of_reach(c)).any():
+        room = np.minimum(units.rating - c.fixings.low, 2 * required[:, None]).clip(0)
+        held, giving = Held(where, c.powers(0, room * where * c.commitment.count)), giving & ~where
+        c.program.add(rows[:, None], 1, held.columns[asked])
+    # Headroom beyond the whole reserve adds nothing, and would loosen the row for a fractional `on`.
+    rating = np.minimum(units.rating, c.fixings.high + 2 * required[:, None])
+    t, u = np.nonzero(giving)
+    own_rows = rows[np.searchsorted(asked, t)]
+    c.program.add(own_rows, rating[t, u], c.on[t, u])
+    c.program.add(own_rows, -1, c.power[t, u])
+    return held
+
+
+def _out_of_reach(c: Columns) -> Bools:
+    """(T, U): where a ramp, a start or a stop might keep a unit from its rating. Elsewhere its reserve is
+    simply its headroom, and needs no column."""
+    units = c.system.units
+    before = np.vstack([np.nan_to_num(units.initial_output), c.fixings.low[:-1]])
+    stop_limit = np.vstack([units.reserve_stop_limit[1:], np.full(before[0].shape, np.inf)])
+    return np.minimum(before + units.ramp_up, np.minimum(units.start_limit, stop_limit)) < units.rating
+
+
+def _from_reservoirs(c: Columns, levels: Levels, asked: Ints) -> Ints:
+    """Each holds no more than it could add to its flow, nor more than its level could keep up."""
+    stores = c.system.reservoirs
+    giving = np.flatnonzero(stores.reserve_per_level[levels.tracked])
+    own, cells = levels.tracked[giving], np.ix_(asked, giving)
+    most = np.repeat(2 * c.system.reserve.required[asked, None], len(own), axis=1)
+    held, flow = c.powers(0, most), np.ix_(asked, stores.flow[own])
+    limit = stores.reserve_limit[np.ix_(asked, own)]
+    c.program.rows(-np.inf, limit, (1, held), (1, c.forward[flow]), (-1, c.backward[flow]))
+
+    # Until a level has been above its floor it holds none, and this row must not bind.
+    floor, inside = levels.floor[giving], levels.inside[cells]
+    relief = (floor - levels.lowest[1:][cells]).clip(0) * (floor > 0)
+    terms = (1 / stores.reserve_per_level[own], held), (-1, levels.gained[cells]), (relief, inside)
+    rows = c.program.rows(-np.inf, relief - floor, *terms)
+    steps, items = np.broadcast_arrays(asked[:, None], own)
+    c.give_slack(Rule.FLOOR, rows.ravel(), -1, steps.ravel(), items.ravel())
+    below = floor > 0
+    c.program.rows(-np.inf, 0, (1, held[:, below]), (-most[:, below], inside[:, below]))
+    return held

@@ -1,0 +1,130 @@
+"""The reservoirs' levels, their targets, and the way back into the band for one that starts outside it."""
+
+import numpy as np
+
+from solvers.core.arrays import Floats, Ints
+from solvers.core.fixings import OPEN, been_inside
+from solvers.core.specs import Rule
+from solvers.methods.exact.model.columns import Columns
+
+
+class Levels:
+    """A column holds the energy gained since the start, so that a vast reservoir stays in scale.
+
+    A load's level only rises, so it has just its total. The others are `tracked`, and their arrays
+    here are (T, tracked).
+    """
+
+    def __init__(self, c: Columns) -> None:
+        self._c, stores = c, c.system.reservoirs
+        self.tracked = np.flatnonzero(~stores.is_load)
+        if stores.is_load.any():
+            self._add_totals(np.flatnonzero(stores.is_load))
+        if not self.tracked.size:
+            return
+        initial = stores.initial[self.tracked]
+        self.floor, self.ceiling = (
+            stores.floor[self.tracked] - initial,
+            stores.ceiling[self.tracked] - initial,
+        )
+        self.lowest, self.highest = self._reach()
+        every = c.program.columns(self.lowest, self.highest, c.base * c.system.hours[-1])
+        self.before, self.gained = every[:-1], every[1:]
+        self._add_dynamics()
+        self._add_targets()
+        fixed = c.fixings.inside[:, self.tracked]
+        #: Whether each has been inside its band by the step's end.
+        self.inside = c.program.columns(fixed == 1, fixed != 0, integer=fixed == OPEN)
+        if (fixed == OPEN).any():
+            c.choices.append((self.inside, lambda plan: been_inside(c.system, plan)[:, self.tracked]))
+        self._add_floors()
+        if ((self.floor > 0) | (self.ceiling < 0)).any():
+            self._add_recovery()
+
+    def _add_totals(self, loads: Ints) -> None:
+        c, stores = self._c, self._c.system.reservoirs
+        served = c.system.hours, c.backward[:, stores.flow[loads]].T
+        rows = c.program.rows(stores.final_low[loads], stores.final_high[loads], served)
+        c.give_slack(Rule.FINAL_LOW, rows, 1, -1, loads)
+
+    def _reach(self) -> tuple[Floats, Floats]:
+        """(T + 1, tracked): the band, or twice what the flows could do if that is less."""
+        c, own = self._c, self.tracked
+        stores, hours, flow = c.system.reservoirs, c.system.hours[:, None], c.system.reservoirs.flow[own]
+        initial, usage = stores.initial[own], stores.usage[:, own]
+        leak = (1 - stores.retention[:, own]) * np.maximum(initial, stores.ceiling[own])
+        falls = c.system.flows.high[:, flow] * hours / stores.drain_efficiency[own] + usage + leak
+        rises = -c.system.flows.low[:, flow] * hours
+        bottom = np.where(self.floor > 0, -initial, self.floor)
+        elastic = np.isin(own, c.slack_of(Rule.FLOOR)[0]) if c.slack else False
+        bottom = np.where(elastic, -initial - usage.sum(axis=0), bottom)
+        lowest = np.maximum(bottom, -2 * falls.cumsum(axis=0))
+        highest = np.minimum(self.ceiling.clip(0), 2 * rises.cumsum(axis=0))
+        return np.vstack([0 * initial, lowest]), np.vstack([0 * initial, highest])
+
+    def _add_dynamics(self) -> None:
+        c, own = self._c, self.tracked
+        stores, hours, flow = c.system.reservoirs, c.system.hours[:, None], c.system.reservoirs.flow[own]
+        retention = stores.retention[:, own]
+        lost = (1 - retention) * stores.initial[own] + stores.usage[:, own]
+        filled = -hours * stores.fill_efficiency[own], c.backward[:, flow]
+        drained = hours / stores.drain_efficiency[own], c.forward[:, flow]
+        c.program.rows(-lost, -lost, (1, self.gained), (-retention, self.before), filled, drained)
+
+    def _add_targets(self) -> None:
+        c, own, stores = self._c, self.tracked, self._c.system.reservoirs
+        # A final charge of nothing asks for nothing, even of a level that slack has let below empty.
+        least = np.where(stores.final_low[own] > 0, stores.final_low[own], -np.inf) - stores.initial[own]
+        rows = c.program.rows(least, stores.final_high[own] - stores.initial[own], (1, self.gained[-1]))
+        c.give_slack(Rule.FINAL_LOW, rows, 1, -1, own)
+        c.give_slack(Rule.FINAL_HIGH, rows, -1, -1, own)
+        t, r = np.nonzero(np.isfinite(stores.target[:, own]))
+        if t.size:
+            rows = c.program.rows(
+                stores.target[t, own[r]] - stores.initial[own[r]], np.inf, (1, self.gained[t, r])
+            )
+            c.give_slack(Rule.TARGET, rows, 1, t, own[r])
+
+    def _add_floors(self) -> None:
+        """Rows where the floor is not simply the column's bound: one that is elastic, or not yet reached."""
+        c = self._c
+        t, r = np.nonzero(self.lowest[1:] < self.floor)
+        if t.size:
+            stores, own = c.system.reservoirs, self.tracked[r]
+            drains = ((stores.usage > 0) | (stores.retention < 1))[:, own].any(axis=0)
+            outside = np.where(self.floor[r] > 0, -stores.initial[own] * drains, self.floor[r])
+            terms = (1, self.gained[t, r]), (outside - self.floor[r], self.inside[t, r])
+            c.give_slack(Rule.FLOOR, c.program.rows(outside, np.inf, *terms), 1, t, own)
+
+    def _add_recovery(self) -> None:
+        c, program = self._c, self._c.program
+        below, above = self.floor > 0, self.ceiling < 0
+        flow, none = c.system.reservoirs.flow[self.tracked], np.zeros(len(self.tracked))
+        was_inside = np.vstack([program.columns(none, none), self.inside[:-1]])
+        program.rows(0, np.inf, (1, self.inside[:, below | above]), (-1, was_inside[:, below | above]))
+
+        most = c.system.flows.high[:, flow[below]]
+        program.rows(-np.inf, 0, (1, c.forward[:, flow[below]]), (-most, was_inside[:, below]))
+        room = (self.highest[1:] - self.floor).clip(0)[:, below]
+        limit = np.broadcast_to(self.floor[below], room.shape)
+        program.rows(-np.inf, limit, (1, self.gained[:, below]), (-room, self.inside[:, below]))
+
+        most = -c.system.flows.low[:, flow[above]]
+        program.rows(-np.inf, 0, (1, c.backward[:, flow[above]]), (-most, was_inside[:, above]))
+        program.rows(-np.inf, 0, (1, self.gained[:, above]), (-self.ceiling[above], self.inside[:, above]))
+
+    def add_one_way_cuts(self, where: np.ndarray) -> None:
+        """Where a flow goes one way only, (T, F), it cannot fill more than the room there was, or drain more
+        than there was to drain. A relaxation that goes both ways at once could."""
+        c, stores = self._c, self._c.system.reservoirs
+        if not self.tracked.size:
+            return
+        t, r = np.nonzero(where[:, stores.flow[self.tracked]])
+        own, hours = self.tracked[r], c.system.hours[t]
+        retention, flow = stores.retention[t, own], stores.flow[own]
+        lost = (1 - retention) * stores.initial[own] + stores.usage[t, own]
+        before = retention, self.before[t, r]
+        filled = hours * stores.fill_efficiency[own], c.backward[t, flow]
+        c.program.rows(-np.inf, np.maximum(self.highest[t + 1, r] + lost, self.highest[t, r]), before, filled)
+        drained = -hours / stores.drain_efficiency[own], c.forward[t, flow]
+        c.program.rows(np.minimum(self.lowest[t + 1, r] + lost, self.lowest[t, r]), np.inf, before, drained)

@@ -1,0 +1,89 @@
+"""The one path that every candidate takes: decode, commit, repair, price, score."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.core.arrays import Floats
+from solvers.methods.metaheuristics.kernels import tables
+from solvers.methods.metaheuristics.kernels.coding import decode, encode
+from solvers.methods.metaheuristics.kernels.commit import commit, empty_history
+from solvers.methods.metaheuristics.kernels.price import price, price_peaks, price_switching
+from solvers.methods.metaheuristics.kernels.repair import repair
+from solvers.methods.metaheuristics.kernels.score import score
+
+
+class RoundTables(NamedTuple):
+    """Everything that the stages read in one round."""
+
+    constraints: tables.Constraints
+    levels: tables.Levels
+    lines: tables.LineLimits
+    rules: tables.CommitmentRules
+    prices: tables.Prices
+    switching: tables.SwitchingPrices
+    peaks: tables.PeakPrices
+    bounds: tables.Bounds
+    needs: tables.Needs
+    genes: tables.Genes
+    scoring: tables.Scoring
+
+
+class Evaluator:
+    """The stages, bound to one round and one size of batch.
+
+    They are compiled apart: one function that called them all would have to optimise each again.
+    """
+
+    def __init__(self, given: RoundTables, record: tables.Record, size: int) -> None:
+        lanes, genes = record.leaders.shape[:2]
+        functions, steps = record.amount.shape
+        self.work = work = _empty_work(given, size)
+        self.amounts = amounts = tables.Amounts(
+            by_step=np.empty((functions, steps, size)), peaks=np.zeros((functions, lanes, size))
+        )
+        self._x, self._f = np.empty((lanes, genes, size)), np.empty((lanes, 1, size))
+        flat, line_flows = self._x.reshape(-1, size), np.empty((len(given.lines.factors), size))
+
+        stages: list[tuple[Any, tuple]] = [(decode, (given.genes, flat, work.value))]
+        if given.constraints.switches:
+            history = empty_history(work.ceiling.shape[1], size)
+            stages += [(commit, (given.rules, given.bounds, given.needs, given.genes.floor, history, work))]
+        stages += [
+            (repair, (given.constraints, given.levels, given.lines, given.bounds, work, line_flows)),
+            (encode, (given.genes, flat, work.value)),
+            (price, (given.prices, work.value, amounts.by_step)),
+        ]
+        if given.constraints.switches and given.switching.priced.any():
+            stages += [(price_switching, (given.switching, work.value, amounts.by_step))]
+        if given.peaks.column.size:
+            stages += [(price_peaks, (given.peaks, given.scoring.edges, work.value, amounts.peaks))]
+        scored = given.scoring, work.value, work.miss, amounts, work.rows, record, self._x, self._f
+        self._stages: list[tuple[Any, tuple]] = [*stages, (score, scored)]
+        self._first_call = True
+
+    def __call__(self, x: Floats) -> tuple[Floats, bool]:
+        """Repair x in place. Returns its fitness, and whether the record improved."""
+        self._x[...] = x
+        for stage, arguments in self._stages:
+            improved = stage(*arguments)
+        x[...] = self._x
+        if self._first_call:
+            self._stages = [(stage.unchecked(), arguments) for stage, arguments in self._stages]
+            self._first_call = False
+        return self._f.copy(), improved
+
+
+def _empty_work(given: RoundTables, size: int) -> tables.Work:
+    steps, columns = given.bounds.low.shape
+    switching_units = given.bounds.status.shape[1] if given.constraints.switches else 0
+    return tables.Work(
+        value=np.empty((steps, columns, size)),
+        miss=np.empty((steps, size)),
+        ceiling=np.empty((steps, switching_units, size)),
+        low=np.empty((columns, size)),
+        high=np.empty((columns, size)),
+        move=np.empty((columns, size)),
+        level=np.empty((len(given.levels.floor), size)),
+        rows=np.empty((5, size)),
+    )

@@ -1,0 +1,58 @@
+"""Chooses the method that suits a system. The compiled search is imported only where it is needed."""
+
+from dataclasses import dataclass, replace
+
+from solvers.core.costs import CostFunction
+from solvers.core.fixings import functions_of
+from solvers.core.plan import Outcome
+from solvers.core.run import Run
+from solvers.core.system import System
+from solvers.methods import exact
+from solvers.methods.minimiser import Minimiser
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    minimise: Minimiser
+    bound: Minimiser  # quick, for a metaheuristic's result to carry
+
+
+def exact_method() -> Method:
+    return Method("exact", exact.minimise, exact.minimise)
+
+
+def choose(system: System, mixed: list[CostFunction], algorithm: str) -> Method:
+    """`mixed` are what the objective mixes. Kernels are compiled here, before the clock starts."""
+    if algorithm == "exact" or not any(is_nonconvex(system, costs) for costs in mixed):
+        return exact_method()
+    from solvers.methods import nonconvex
+
+    nonconvex.warm_up()
+
+    def minimise(system: System, costs: CostFunction, run: Run, tolerance: float) -> Outcome:
+        if not is_nonconvex(system, costs):
+            return exact.minimise(system, costs, run, tolerance)
+        return replace(nonconvex.minimise(system, costs, run, tolerance), prices=None)
+
+    def bound(system: System, costs: CostFunction, run: Run, tolerance: float) -> Outcome:
+        if not is_nonconvex(system, costs):
+            return exact.minimise(system, costs, run, tolerance)
+        proved = nonconvex.bound(system, costs, run)
+        if proved.plan:
+            return proved
+        rough = exact.relax(system, costs, run)
+        return replace(rough, bound=max(rough.bound, proved.bound))
+
+    return Method("nonconvex", minimise, bound)
+
+
+def is_nonconvex(system: System, costs: CostFunction) -> bool:
+    """Whether some curve is not convex, and the non-convex search handles the rest of the system."""
+    if exact.convex_curves(system, costs):
+        return False
+    if all(each.curves.piecewise_convex() for each in functions_of(system, costs)):
+        return False
+    from solvers.methods.nonconvex.support import supports
+
+    return supports(system, costs)

@@ -1,0 +1,1 @@
+"""Running a site over time: re-plans, and the backtest."""

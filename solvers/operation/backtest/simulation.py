@@ -1,0 +1,200 @@
+"""The three runs of a backtest. They differ only in what each plan sees, and how it is made."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from solvers.errors import Unsolved
+from solvers.operation.backtest import baseline
+from solvers.operation.backtest.applying import Site
+from solvers.operation.backtest.daily import daily_loads
+from solvers.operation.backtest.outcome import Backtest, Outcome
+from solvers.operation.backtest.period import Period, read_forecast, read_measured
+from solvers.operation.backtest.plans import Plan, exact, make_plan, setpoints
+from solvers.operation.backtest.position import Position
+from solvers.operation.backtest.tally import Tally
+from solvers.schema.base import MAX_STEPS, refuse, suggest
+from solvers.schema.problem import Problem
+from solvers.schema.request import Request
+
+#: The largest plan of the two reference runs, in steps and in steps x assets. A month of 15-minute steps
+#: fits, and memory stays the same however long the period is.
+MOST_STEPS, MOST_SIZE = 3_400, 120_000
+#: How far such a plan looks beyond the steps that are kept, when the period needs several.
+OVERLAP_HOURS = 48
+_HOURS_A_DAY = 24
+
+#: Takes the share done, and what is running.
+Progress = Callable[[float, str], object]
+#: Takes the position, the problem to plan, and the plan before.
+Planner = Callable[[Position, dict[str, Any], Plan | None], Plan]
+
+
+@dataclass(frozen=True)
+class Run:
+    title: str
+    #: What the plans see, and what they are applied to.
+    forecast: Period
+    measured: Period
+    #: In steps.
+    interval: int
+    horizon: int
+    planner: Planner
+    #: The part of the whole work that is done before and after it.
+    shares: tuple[float, float]
+
+
+class Simulation:
+    def __init__(
+        self,
+        request: Mapping[str, Any],
+        measured: Mapping[str, Any] | None,
+        absorbed_by: str | None,
+        monthly_peaks: bool,
+        on_progress: Progress | None,
+    ) -> None:
+        if request.get("follows") is not None:
+            refuse(("follows",), "A backtest makes its own plans to follow; give initial_state instead")
+        self._forecast = self._measured = read_forecast(request.get("problem"))
+        opening = Request.model_validate({**request, "problem": self._forecast.problem(0, 1)})
+        self._opening: Problem = opening.problem
+        if measured is not None:
+            self._measured = read_measured(request["problem"], measured, self._forecast.horizon)
+        self._method = opening.model_dump(include={"objective", "solver"}, exclude_unset=True)
+        names = self._opening.setpoint_names()
+        if absorbed_by is not None and absorbed_by not in names:
+            refuse(("absorbed_by",), f"There is no such asset. {suggest(absorbed_by, names)}")
+        self._absorber = absorbed_by or ("grid" if self._opening.grid else None)
+        self._monthly_peaks, self._on_progress = monthly_peaks, on_progress
+        self._warnings: list[str] = []
+
+    def backtest(self, interval_minutes: float | None, horizon_hours: float) -> Backtest:
+        period, real = self._forecast, self._measured
+        interval, horizon = self._rhythm(interval_minutes, horizon_hours)
+        kept, seen = self._reference_rhythm(horizon)
+        idle = baseline.with_idle_stores(real)
+        unplanned = self._outcome(Run("baseline", idle, idle, kept, seen, self._earliest, (0, 0.05)))
+        perfect = self._outcome(Run("perfect foresight", real, real, kept, seen, self._best, (0.05, 0.1)))
+        planned = self._outcome(Run("re-planning", period, real, interval, horizon, self._replan, (0.1, 1)))
+        self._warnings += self._caveats(planned, unplanned, perfect, kept, seen)
+        return Backtest(
+            name=self._opening.name,
+            units=self._opening.units,
+            start=period.instant(0),
+            end=period.instant(period.steps),
+            timezone=self._opening.timezone,
+            step_minutes=self._opening.step_minutes,
+            interval_minutes=interval * self._opening.step_minutes,
+            horizon_hours=horizon * period.step_hours,
+            measured=real is not period,
+            absorbed_by=self._absorber,
+            planned=planned,
+            baseline=unplanned,
+            perfect_foresight=perfect,
+            perfect_foresight_is_optimal=perfect.plans == 1 and not perfect.unproved_plans,
+            saving=unplanned.cost - planned.cost,
+            possible_saving=unplanned.cost - perfect.cost,
+            warnings=self._warnings,
+            timestamps=[period.instant(step).isoformat() for step in range(period.steps)],
+        )
+
+    def _rhythm(self, interval_minutes: float | None, horizon_hours: float) -> tuple[int, int]:
+        """The steps between two plans, and in each."""
+        period, step = self._forecast, self._opening.step_minutes
+        for name, value in (("interval_minutes", interval_minutes), ("horizon_hours", horizon_hours)):
+            if value is not None and not 0 < value < math.inf:
+                refuse((name,), "Must be a number above 0")
+        interval = period.steps_in(1 if interval_minutes is None else interval_minutes / 60)
+        if interval_minutes is not None and not math.isclose(interval * step, interval_minutes):
+            refuse(("interval_minutes",), f"Must be a multiple of the problem's step_minutes, {step:g}")
+        horizon = period.steps_in(horizon_hours)
+        if horizon < interval:
+            refuse(("horizon_hours",), f"Must be at least the interval, {interval * step / 60:g} hours")
+        if min(horizon, period.steps) > MAX_STEPS:
+            refuse(("horizon_hours",), f"Gives plans of {horizon:,} steps; the most is {MAX_STEPS:,}")
+        return interval, horizon
+
+    def _reference_rhythm(self, horizon: int) -> tuple[int, int]:
+        """The whole period at once if it fits. Otherwise, as much as fits, and never less than `horizon`."""
+        period, loads = self._forecast, len(self._position(self._forecast).loads)
+
+        def fits(steps: int) -> bool:
+            days = math.ceil(steps * period.step_hours / _HOURS_A_DAY)
+            return steps <= MOST_STEPS and steps * (self._opening.width() + loads * days) <= MOST_SIZE
+
+        if fits(period.steps) or horizon >= period.steps:
+            return period.steps, period.steps
+        day = period.steps_in(_HOURS_A_DAY)
+        seen = max([horizon, *filter(fits, range(day, MOST_STEPS + 1, day))])
+        return seen - min(period.steps_in(OVERLAP_HOURS), seen // 2), seen
+
+    def _position(self, seen: Period) -> Position:
+        loads = daily_loads(self._opening, seen, (self._forecast, self._measured))
+        return Position(self._opening, seen, loads, self._monthly_peaks)
+
+    def _outcome(self, run: Run) -> Outcome:
+        position, steps = self._position(run.forecast), run.forecast.steps
+        site = Site(run.forecast, run.measured, position, self._absorber)
+        tally, plan = Tally(self._opening, run.measured, position), None
+        while (first := position.step) < steps:
+            when = run.forecast.instant(first)
+            if self._on_progress:
+                before, after = run.shares
+                self._on_progress(before + (after - before) * first / steps, f"{run.title}, {when:%Y-%m-%d}")
+            try:
+                plan = run.planner(
+                    position, position.to_plan(run.forecast, min(first + run.horizon, steps)), plan
+                )
+                tally.count(plan)
+                for stretch in site.run(plan, min(first + run.interval, steps)):
+                    tally.add(position.step, stretch)
+                    position.advance(stretch.problem, stretch.decisions, stretch.schedule, stretch.totals)
+            except Unsolved as error:
+                message = f"At {when.isoformat()} ({run.title}): {error}"
+                raise Unsolved(error.failure.model_copy(update={"message": message})) from None
+        outcome = tally.close()
+        if tally.rescued:
+            self._warnings.append(
+                f"{run.title.capitalize()}: {tally.rescued} of {outcome.plans} plans failed as requested, "
+                "and were made again by auto with best_effort: true."
+            )
+        return outcome
+
+    def _replan(self, position: Position, problem: dict[str, Any], before: Plan | None) -> Plan:
+        """As with `follows`, a plan keeps to the one before unless it can do better."""
+        if before:
+            steps = len(problem["demand"])
+            gone: set[str] = set()  # the days of a load that are over, or served
+            for field in {load.field for load in position.loads}:
+                gone |= before.decisions[field].keys() - {day["name"] for day in problem[field]}
+            left = setpoints(before.decided(position.step, position.step + steps))
+            followed = {
+                name: power.tolist() + [None] * (steps - len(power))
+                for name, power in left.items()
+                if len(power) and name not in gone
+            }
+            problem = problem | {"followed_plan": followed or None}
+        return make_plan(position.step, problem, self._method)
+
+    def _best(self, position: Position, problem: dict[str, Any], _: Plan | None) -> Plan:
+        return make_plan(position.step, problem, exact(self._method))
+
+    def _earliest(self, position: Position, problem: dict[str, Any], _: Plan | None) -> Plan:
+        return baseline.earliest_plan(position, problem, exact(self._method))
+
+    def _caveats(
+        self, planned: Outcome, unplanned: Outcome, perfect: Outcome, kept: int, seen: int
+    ) -> Iterator[str]:
+        if self._measured is self._forecast:
+            yield "No measured series were given, so every forecast is taken to have been exact."
+        if perfect.plans > 1:
+            days = self._forecast.step_hours / _HOURS_A_DAY
+            yield (
+                f"The period is too long for one plan, so perfect foresight is {perfect.plans} plans that "
+                f"each see {seen * days:.3g} days and keep {kept * days:.3g}. The true optimum may be lower."
+            )
+        if perfect.unproved_plans:
+            yield "Perfect foresight was not proved optimal; a longer solver.time_limit_seconds may lower it."
+        if any(outcome.misses for outcome in (planned, unplanned, perfect)):
+            yield "Misses cost nothing, so a run that misses more can look cheaper than it is."

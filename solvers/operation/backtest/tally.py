@@ -1,0 +1,97 @@
+"""Adding up the stretches of one run. Nothing is kept of a plan but a number a step for each series."""
+
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from solvers.core.arrays import Floats
+from solvers.operation.backtest.applying import Stretch
+from solvers.operation.backtest.outcome import Missed, Outcome
+from solvers.operation.backtest.period import Period
+from solvers.operation.backtest.plans import Plan, setpoints
+from solvers.operation.backtest.position import Position
+from solvers.schema.problem import Problem
+from solvers.schema.result import MISS_KINDS
+
+#: Kinds of miss that are a power, and add up to an energy.
+_OF_POWER = ("shortfall", "surplus")
+#: An emission this far above its cap, as a share of it, is rounding.
+_ROUNDING = 1e-6
+
+
+class Tally:
+    def __init__(self, opening: Problem, period: Period, position: Position) -> None:
+        self._opening, self._position, self._period = opening, position, period
+        self._began = time.perf_counter()
+        self._series: dict[tuple[str, str], Floats] = defaultdict(lambda: np.zeros(period.steps))
+        self._series |= {("power", name): np.zeros(period.steps) for name in opening.setpoint_names()}
+        self._own_names = {day.name: load.asset.name for load in position.loads for day in load.days}
+        self._costs: Counter[str] = Counter()
+        self._misses: dict[tuple[str, str | None], Missed] = {}
+        self._starts = self._plans = self._unproved = self.rescued = 0
+
+    def count(self, plan: Plan) -> None:
+        self._plans += 1
+        self._unproved += not plan.optimal
+        self.rescued += plan.rescued
+
+    def add(self, first: int, stretch: Stretch) -> None:
+        steps = slice(first, first + stretch.problem.steps)
+        for quantity, name, values in self._columns(stretch):
+            self._series[quantity, name][steps] += values
+        self._costs.update(dict(stretch.totals.cost_by_source))
+        for unit in stretch.problem.generators:
+            if unit.commitment:
+                running = np.array([unit.was_running(), *stretch.schedule.running[unit.name]])
+                self._starts += int((running[1:] & ~running[:-1]).sum())
+        for miss in stretch.misses:
+            if miss.kind in _OF_POWER:
+                self._miss(miss.kind, miss.name, miss.amount * self._period.step_hours, adds=True)
+            elif miss.step is not None or steps.stop == self._period.steps:
+                self._miss(miss.kind, miss.name, miss.amount)
+
+    def close(self) -> Outcome:
+        for load in self._position.loads:
+            for amount in load.unserved():
+                self._miss(load.field.removesuffix("s"), load.asset.name, amount, adds=True)
+        for name, cap in self._position.caps.items():
+            if (excess := self._position.emitted[name] - cap) > _ROUNDING * max(1, abs(cap)):
+                self._miss("emission_cap", name, excess)
+        series, hours = dict(self._series), self._period.step_hours
+        powers = {name: values for (quantity, name), values in series.items() if quantity == "power"}
+        return Outcome(
+            cost=series["cost", ""].sum(),
+            cost_by_source=self._costs,
+            emissions=self._position.emitted,
+            energy={name: power.sum() * hours for name, power in powers.items()},
+            peak_import=max(0.0, powers["grid"].max()) if self._opening.grid else None,
+            starts=self._starts,
+            unserved=series["unserved", ""].sum() * hours,
+            misses=list(self._misses.values()),
+            plans=self._plans,
+            unproved_plans=self._unproved,
+            seconds=time.perf_counter() - self._began,
+            series=series,
+        )
+
+    def _columns(self, stretch: Stretch) -> Iterator[tuple[str, str, Any]]:
+        schedule = stretch.schedule
+        yield "demand", "", schedule.demand
+        yield from (("demand", name, bus.demand) for name, bus in schedule.buses.items())
+        for name, power in setpoints(stretch.decisions).items():
+            yield "power", self._own_names.get(name, name), power
+        for quantity in ("unserved", "spilled"):
+            yield quantity, "", sum(stretch.decisions[quantity].values())
+        yield from (("soc", name, store.soc) for name, store in schedule.storage.items())
+        yield "cost", "", schedule.cost
+        yield from (("emission", name, amounts) for name, amounts in schedule.emissions.items())
+
+    def _miss(self, kind: str, name: str | None, amount: float, adds: bool = False) -> None:
+        measure = "energy" if kind in _OF_POWER else MISS_KINDS[kind].measure
+        blank = Missed(kind=kind, name=name, count=0, amount=0, unit=self._opening.units.label(measure))
+        missed = self._misses.setdefault((kind, name), blank)
+        missed.count += 1
+        missed.amount = missed.amount + amount if adds else max(missed.amount, amount)

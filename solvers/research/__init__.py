@@ -1,0 +1,1 @@
+"""Studies, their exports, and the papers' tables."""

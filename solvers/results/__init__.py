@@ -1,0 +1,1 @@
+"""A result's parts and views: schedules, states, messages, setpoints, tables, actions and CSV."""

@@ -1,0 +1,328 @@
+"""A second model of a site with straight curves: one plain mixed-integer program, from the request alone.
+
+It has a binary for every either-or in every step, and shares no code with the library. Series are values or
+lists, and a cogenerator's polygon must be visible whole from its first corner. It has no misses of last
+resort: where a ramp, a must-run or a store's floor cannot be kept, it finds no schedule.
+"""
+
+import copy
+import math
+from collections import defaultdict
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from tests.oracles.milp import Model, total
+from tests.oracles.reference_units import Unit, at
+
+#: What a rank of misses may exceed its least by, so that the next solve is feasible.
+ROUNDING = 2e-7
+
+
+class Answer(NamedTuple):
+    value: float  # infinite if there is no schedule
+    missed: dict  # the least of each rank that could give way, as energy or emission
+    seconds: float  # in HiGHS
+
+
+def with_state(problem):
+    problem = copy.deepcopy(problem)
+    state = problem.get("initial_state") or {}
+
+    def given(kind, asset):
+        return {k: v for k, v in state.get(kind, {}).get(asset["name"], {}).items() if v is not None}
+
+    for unit in problem.get("generators", []):
+        unit |= given("generators", unit)
+        if "commitment" in unit and "initial_hours" in unit:
+            unit["commitment"]["initial_hours"] = unit["initial_hours"]
+    for store in problem.get("storage", []):
+        store["stated"] = "soc_final" in store
+        store.setdefault("soc_final", 0 if "final_value" in store else store["soc_initial"])
+        store |= given("storage", store)
+    for load in problem.get("flexible_loads", []):
+        load |= given("flexible_loads", load)
+    for k, peak in enumerate(state.get("grid", {}).get("demand_charges", [])):
+        problem["grid"]["demand_charges"][k] |= peak
+    problem["emission_caps"] = problem.get("emission_caps", {}) | state.get("emission_caps", {})
+    return problem
+
+
+class Site:
+    def __init__(self, problem, gap):
+        self.problem, self.model = problem, Model(gap)
+        self.steps, self.full_step = range(len(problem["demand"])), problem.get("step_minutes", 60) / 60
+        self.hours = [self.full_step for _ in self.steps]
+        self.hours[0] = problem.get("first_step_minutes", self.full_step * 60) / 60
+        self.edges = [0, *accumulate(self.hours)]
+        self.main, self.ramp_limited = (
+            problem.get("bus", "main"),
+            problem.get("reserve_rule") == "ramp_limited",
+        )
+        self.buses = [{"name": self.main, "demand": problem["demand"]}, *problem.get("buses", [])]
+        self.joined = {self.main}
+        for _ in self.buses:
+            for line in problem.get("lines", []):
+                if self.joined & {line["from"], line["to"]}:
+                    self.joined |= {line["from"], line["to"]}
+
+        effort = problem.get("best_effort")
+        self.ranks = [] if effort is False else ["shed", "unstated"]
+        if effort:
+            self.ranks = ["shed", "reserve", "caps", "targets", "unstated"]
+        elif effort is None and problem.get("initial_state") is not None:
+            self.ranks = ["caps", "targets", "shed", "unstated"]
+        self.cost, self.emitted, self.supply = [], defaultdict(list), defaultdict(list)
+        self.reserve, self.slack, self.exchange = defaultdict(list), defaultdict(list), []
+
+        self.units = [Unit(self, unit) for unit in problem.get("generators", [])]
+        for kind, add in (
+            ("renewables", self.add_renewable),
+            ("flexible_loads", self.add_load),
+            ("converters", self.add_converter),
+            ("cogenerators", self.add_cogenerator),
+        ):
+            for asset in problem.get(kind, []):
+                add(asset)
+        if problem.get("grid"):
+            self.add_grid(problem["grid"])
+        for store in problem.get("storage", []):
+            self.add_store(store)
+        self.add_lines()
+        self.add_balances()
+        self.add_requirements()
+
+    def give(self, bus, t, power):
+        self.supply[bus or self.main, t].append(power)
+
+    def emit(self, pollutant, amount):
+        self.emitted[pollutant].append(amount)
+
+    def miss(self, rank, weight=1):
+        if rank not in self.ranks:
+            return 0
+        slack = self.model.variable()
+        self.slack[rank].append(slack * weight)
+        return slack
+
+    def either(self, most_first, most_second):
+        """Two flows of which one is 0."""
+        first, second = self.model.variable(0, most_first), self.model.variable(0, most_second)
+        if most_first and most_second:
+            way = self.model.binary()
+            self.model.at_most(first, way * most_first)
+            self.model.at_most(second, (1 - way) * most_second)
+        return first, second
+
+    def all_the_power(self, t):
+        """More than could cross the grid link in a step."""
+        problem = self.problem
+        sizes = [abs(at(bus.get("demand", 0), t)) for bus in self.buses]
+        for kind in ("generators", "renewables", "storage", "flexible_loads", "converters"):
+            for asset in problem.get(kind, []):
+                gain = 1 + at(asset.get("efficiency", 0), t) + asset.get("byproduct", {}).get("linear", 0)
+                fields = ("p_max", "forecast", "charge_limit", "discharge_limit")
+                sizes += [at(asset.get(field, 0), t) * gain for field in fields]
+        sizes += [max(map(sum, unit["corners"])) for unit in problem.get("cogenerators", [])]
+        return 2 * sum(sizes) + 1
+
+    def add_renewable(self, source):
+        for t, h in enumerate(self.hours):
+            most = at(source["forecast"], t)
+            least = min(at(source.get("min_output", 0), t), most) if source.get("curtailable") else most
+            power = self.model.variable(least, most)
+            self.give(source.get("bus"), t, power)
+            self.cost.append(power * (source.get("cost", 0) * h))
+
+    def add_grid(self, grid):
+        for t, h in enumerate(self.hours):
+            most_in, most_out = (
+                min(at(grid.get(limit, math.inf), t), self.all_the_power(t))
+                for limit in ("import_limit", "export_limit")
+            )
+            bought, sold = self.either(most_in, most_out if "export_price" in grid else 0)
+            self.exchange.append(((bought, most_in), (sold, most_out)))
+            self.give(grid.get("bus"), t, bought - sold)
+            self.cost += [
+                bought * (at(grid["import_price"], t) * h),
+                sold * (-at(grid.get("export_price", 0), t) * h),
+            ]
+            counted = bought - sold if grid.get("export_emission_credit") else bought
+            for pollutant, intensity in grid.get("emissions", {}).items():
+                self.emit(pollutant, counted * (at(intensity, t) * h))
+        for charge in grid.get("demand_charges", []):
+            rise = self.model.variable()
+            self.cost.append(rise * charge["price"])
+            for t, ((bought, _), _) in enumerate(self.exchange):
+                if at(charge.get("window", True), t):
+                    self.model.at_most(bought, rise + charge.get("peak_so_far", 0))
+
+    def add_store(self, store):
+        model, capacity = self.model, store["capacity"]
+        floor, ceiling = store.get("soc_min", 0) * capacity, store.get("soc_max", 1) * capacity
+        level = initial = store["soc_initial"] * capacity
+        into, out_of, regained = store.get("charge_efficiency", 1), store.get("discharge_efficiency", 1), 0
+        for t, h in enumerate(self.hours):
+            most_in, most_out = at(store["charge_limit"], t), at(store["discharge_limit"], t)
+            charge, discharge = self.either(most_in, most_out)
+            self.give(store.get("bus"), t, discharge - charge)
+            self.cost.append(discharge * (store.get("cycle_cost", 0) * h))
+            self.add_charging_rules(store, t, (charge, most_in), (discharge, most_out))
+            kept = level * (1 - store.get("self_discharge", 0)) ** h
+            level = model.variable(floor if initial >= floor else 0, max(ceiling, initial))
+            model.equal(
+                level, kept + (charge * into - discharge * (1 / out_of) - at(store.get("usage", 0), t)) * h
+            )
+            if not floor <= initial <= ceiling:
+                earlier, regained = regained, model.binary()
+                model.at_most(earlier, regained)
+                if initial < floor:
+                    model.at_most(discharge, earlier * most_out)
+                    model.at_most(regained * floor, level)
+                    model.at_most(level, regained * capacity + floor)
+                else:
+                    model.at_most(charge, earlier * most_in)
+                    model.at_most(level, (1 - regained) * capacity + ceiling)
+            if target := at(store.get("soc_targets", 0), t):
+                model.at_most(target * capacity, level + self.miss("targets"))
+            if "reserve_hours" in store and (store.get("bus") or self.main) in self.joined:
+                spare, counts = model.variable(), model.binary()
+                model.at_most(spare, most_out - discharge + charge)
+                model.at_most(spare, counts * (most_in + most_out))
+                model.at_most(spare, (level - counts * floor) * (out_of / store["reserve_hours"]))
+                self.reserve[t].append(spare)
+        rank, most = "targets" if store["stated"] else "unstated", store.get("soc_final_max", 1) * capacity
+        least = min(max(store["soc_final"] * capacity, floor), ceiling, most)
+        model.at_most(least, level + self.miss(rank))
+        model.at_most(level, self.miss("targets" if "soc_final_max" in store else rank) + min(most, ceiling))
+        self.cost.append((level - initial) * -store.get("final_value", 0))
+
+    def add_charging_rules(self, store, t, charging, discharging):
+        model = self.model
+        if store.get("min_charge"):
+            on = model.binary()
+            model.at_most(on * store["min_charge"], charging[0])
+            model.at_most(charging[0], on * charging[1])
+        for ban, (flow, most), way in (("grid_charging", charging, 0), ("grid_export", discharging, 1)):
+            if self.exchange and most and not store.get(ban, True):
+                (exchanged, limit), allowed = self.exchange[t][way], model.binary()
+                model.at_most(flow, allowed * most)
+                model.at_most(exchanged, (1 - allowed) * limit)
+
+    def add_load(self, load):
+        model, least, served, starts = self.model, load.get("p_min", 0), [], []
+        was_on = int(load.get("running", False))
+        for t, h in enumerate(self.hours):
+            power = model.variable(0, at(load["p_max"], t))
+            self.give(load.get("bus"), t, power * -1)
+            served.append(power * h)
+            if least:
+                on, start = model.binary(), model.variable()
+                model.at_most(on * least, power)
+                model.at_most(power, on * at(load["p_max"], t))
+                model.at_most(on - was_on, start)
+                starts.append(start)
+                was_on = on
+        model.at_most(load["energy"], total(served) + self.miss("targets"))
+        model.at_most(total(served), load["energy"] + least * self.full_step)
+        if load.get("uninterruptible"):
+            model.at_most(total(starts), 0 if load.get("running") else 1)
+
+    def add_converter(self, converter):
+        for t in self.steps:
+            most, efficiency = at(converter["p_max"], t), at(converter.get("efficiency", 1), t)
+            forward, backward = self.either(most, most if converter.get("reversible") else 0)
+            self.give(converter["from"], t, backward * efficiency - forward)
+            self.give(converter["to"], t, forward * efficiency - backward)
+
+    def add_cogenerator(self, unit):
+        model, (apex, *others) = self.model, unit["corners"]
+        for t, h in enumerate(self.hours):
+            if not at(unit.get("available", True), t):
+                continue
+            triangles, weighted = [], []
+            for edge in pairwise(others):
+                triangles.append(model.binary())
+                weights = [(model.variable(), corner) for corner in (apex, *edge)]
+                model.equal(total(weight for weight, _ in weights), triangles[-1])
+                weighted += weights
+            model.equal(total(triangles), 1)
+            power, heat = (total(weight * corner[axis] for weight, corner in weighted) for axis in (0, 1))
+            self.give(unit.get("bus"), t, power)
+            self.give(unit["heat_bus"], t, heat)
+            for pollutant, curve in [(None, unit.get("cost", {})), *unit.get("emissions", {}).items()]:
+                assert set(curve) <= {"constant", "linear", "heat_linear"}
+                rate = (
+                    power * curve.get("linear", 0)
+                    + heat * curve.get("heat_linear", 0)
+                    + curve.get("constant", 0)
+                )
+                (self.emitted[pollutant] if pollutant else self.cost).append(rate * h)
+
+    def add_lines(self):
+        for t in self.steps if "lines" in self.problem else ():
+            angles = {bus["name"]: self.model.variable(-math.inf) for bus in self.buses}
+            for line in self.problem["lines"]:
+                limit = at(line.get("limit", math.inf), t)
+                flow = self.model.variable(-limit, limit)
+                across = angles[line["from"]] - angles[line["to"]] - line.get("shift", 0)
+                self.model.equal(flow, across * (1 / line["reactance"]))
+                self.give(line["from"], t, flow * -1)
+                self.give(line["to"], t, flow)
+
+    def add_balances(self):
+        problem, model, losses = self.problem, self.model, self.problem.get("losses", {})
+        price, anything = problem.get("unserved_energy_cost"), problem.get("best_effort")
+        assert "b" not in losses
+        for bus in self.buses:
+            for t, h in enumerate(self.hours):
+                demand, fixed, supply = at(bus.get("demand", 0), t), 0, self.supply[bus["name"], t]
+                if bus["name"] == self.main:
+                    fixed = losses.get("fraction_of_demand", 0) * demand + losses.get("b00", 0)
+                    supply += [
+                        unit.power[t] * -b0
+                        for unit, b0 in zip(self.units, losses.get("b0", []), strict=False)
+                    ]
+                if price is not None or anything:
+                    shed = model.variable(0, max(demand, 0))
+                    supply.append(shed)
+                    self.slack["shed"].append(shed * h)
+                    self.cost.append(shed * ((price or 0) * h))
+                if anything and fixed > 0:
+                    supply.append(lost := model.variable(0, fixed))
+                    self.slack["shed"].append(lost * (h if price is None else h * 1.001))  # after all demand
+                if bus.get("spill") or anything:
+                    supply.append((model.variable() if bus.get("spill") else self.miss("shed", h)) * -1)
+                model.equal(total(supply), demand + fixed)
+
+    def add_requirements(self):
+        problem = self.problem
+        for t, h in enumerate(self.hours if "reserve" in problem else ()):
+            self.model.at_most(at(problem["reserve"], t), total(self.reserve[t]) + self.miss("reserve", h))
+        for pollutant, cap in problem["emission_caps"].items():
+            self.model.at_most(total(self.emitted[pollutant]), self.miss("caps") + cap)
+        for pollutant, price in problem.get("emission_prices", {}).items():
+            self.cost.append(total(self.emitted[pollutant]) * price)
+
+
+def answer(problem, cost_weight=1, emission_weight=0, gap=1e-9):
+    """Each rank of misses is minimised in turn and held there, and then the objective."""
+    site = Site(with_state(problem), gap)
+    model, missed, shed_row = site.model, {}, None
+    for rank in site.ranks:
+        if site.slack[rank]:
+            missed[rank] = model.least(total(site.slack[rank]))
+            if math.isinf(missed[rank]):
+                return Answer(math.inf, {}, model.seconds)
+            shed_row = len(model.rows) if rank == "shed" else shed_row
+            model.at_most(total(site.slack[rank]), missed[rank] + ROUNDING * min(1, missed[rank] * 1e3))
+    if shed_row is not None and not problem.get("best_effort"):
+        # Priced shedding only decided how far a final charge gives way. It is no miss, and stays a choice.
+        del model.rows[shed_row], missed["shed"]
+    emission = total(amount for amounts in site.emitted.values() for amount in amounts)
+    value = model.least(total(site.cost) * cost_weight + emission * emission_weight)
+    return Answer(value, missed, model.seconds)
+
+
+def optimum(problem, cost_weight=1, emission_weight=0):
+    """Infinite if there is no schedule."""
+    return answer(problem, cost_weight, emission_weight).value

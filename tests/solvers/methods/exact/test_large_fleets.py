@@ -1,0 +1,161 @@
+"""The methods for large fleets, on fleets small enough for the plain second model to solve."""
+
+import math
+import random
+
+import pytest
+
+from solvers import Request, Unsolved, solve
+from solvers.assets.lowering import Lowered
+from solvers.core.fixings import nothing_fixed
+from solvers.core.run import Run
+from solvers.methods.exact import early, screening
+from solvers.methods.exact.backends.warm import WarmLinear
+from solvers.methods.exact.merging import Merged
+from solvers.methods.exact.model.approximation import Approximation
+from solvers.methods.exact.model.model import Model
+from solvers.methods.exact.model.relaxation import Relaxation
+from tests.oracles.reference import answer
+
+
+def unit_type(draw):
+    p_max = draw.choice([20, 50, 80, 120])
+    p_min, slope = p_max * draw.choice([0.2, 0.4]), draw.uniform(15, 40)
+    idle, middle = draw.uniform(20, 200), (p_min + p_max) / 2
+    points = [[p_min, idle + slope * p_min], [middle, idle + slope * middle]]
+    points.append([p_max, points[1][1] + 1.2 * slope * (p_max - middle)])
+    start = draw.uniform(0, 300)
+    commitment = {
+        "initial_hours": draw.choice([-6, -2, -1, 1, 5]),
+        "min_up_hours": draw.choice([1, 1, 2, 3]),
+        "min_down_hours": draw.choice([1, 2]),
+        "start_costs": [[1, start], [3, start * draw.choice([1, 2])], [5, start * 4]],
+        "stop_cost": draw.choice([0, 30]),
+    }
+    for limit in ("start_limit", "stop_limit"):
+        if draw.random() < 0.5:
+            commitment[limit] = draw.choice([p_min, middle])
+    unit = {"p_min": p_min, "p_max": p_max, "cost_points": points, "commitment": commitment}
+    if draw.random() < 0.4:
+        unit["ramp_up"] = unit["ramp_down"] = p_max * draw.choice([0.3, 1])
+    return unit
+
+
+def fleet_with_copies(seed, steps=6):
+    draw = random.Random(seed)
+    units = [unit for unit in (unit_type(draw) for _ in range(3)) for _ in range(draw.choice([1, 2, 3]))]
+    draw.shuffle(units)
+    capacity = sum(unit["p_max"] for unit in units)
+    problem = {
+        "demand": [round(capacity * draw.uniform(0.15, 0.7), 1) for _ in range(steps)],
+        "generators": [unit | {"name": f"G{k}"} for k, unit in enumerate(units)],
+        "grid": {"import_price": 90, "export_price": 0, "import_limit": capacity / 2},
+    }
+    if draw.random() < 0.6:
+        problem |= {"reserve": capacity * 0.04, "reserve_rule": draw.choice(["headroom", "ramp_limited"])}
+    if draw.random() < 0.3:
+        problem["first_step_minutes"] = 20
+    return problem | {"best_effort": False}
+
+
+def assert_optimal(problem):
+    expected = answer(problem).value
+    request = {"problem": problem, "solver": {"calm": False}}
+    if math.isinf(expected):
+        with pytest.raises(Unsolved) as raised:
+            solve(request)
+        assert raised.value.failure.code == "infeasible"
+        return
+    result = solve(request)
+    assert result.status == "optimal"
+    assert result.objective.value == pytest.approx(expected, rel=2e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_merging_identical_units_keeps_the_optimum(seed):
+    assert_optimal(fleet_with_copies(seed))
+
+
+@pytest.mark.parametrize("seed", range(100, 106))
+def test_a_dive_and_a_local_search_keep_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr(early, "FEW_CHOICES", 0)
+    monkeypatch.setattr(early, "MANY_CHOICES", 0)
+    assert_optimal(fleet_with_copies(seed))
+
+
+def test_only_units_that_are_alike_and_free_of_their_ramps_are_merged():
+    engine = {"p_min": 10, "p_max": 50, "cost": {"linear": 20}, "commitment": {"initial_hours": -3}}
+    variants = [{}, {}, {}, {"cost": {"linear": 21}}, {"commitment": {"initial_hours": 3}}]
+    variants += [{"ramp_up": 5}, {"ramp_up": 5}, {"ramp_up": 40}, {"ramp_up": 40}]
+    units = [engine | variant | {"name": f"G{k}"} for k, variant in enumerate(variants)]
+    lowered = Lowered(Request.model_validate({"problem": {"demand": [60, 90], "generators": units}}).problem)
+    merged = Merged(lowered.system, lowered.cost, nothing_fixed(lowered.system))
+    assert merged.count.tolist() == [3, 1, 1, 1, 1, 2]
+
+
+def test_a_large_fleet_has_a_schedule_before_any_bound_and_a_close_one_with_its_first():
+    draw = random.Random(1)
+    units = [unit_type(draw) | {"name": f"G{k}"} for k in range(45)]
+    capacity = sum(unit["p_max"] for unit in units)
+    demand = [capacity * (0.45 - 0.2 * math.cos(t * math.pi / 12)) for t in range(24)]
+    trace = []
+    request = {"problem": {"demand": demand, "generators": units}, "solver": {"tolerance": 0.005}}
+    result = solve(request, on_progress=trace.append)
+    assert trace[0].best is not None and trace[0].bound is None
+    first = next(point for point in trace if point.bound is not None)
+    assert first.bound <= result.objective.value <= first.best <= 1.01 * first.bound
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_leaving_out_the_outputs_on_a_limit_keeps_the_optimum_and_its_prices(seed, monkeypatch):
+    draw = random.Random(seed)
+    units = []
+    for k in range(30):
+        size, ramp = draw.uniform(50, 500), draw.uniform(0.1, 0.6)
+        cost = {"linear": draw.uniform(15, 60), "quadratic": draw.choice([0, 0.002, 0.03])}
+        limits = {"p_min": size / 4, "p_max": size, "ramp_up": size * ramp, "ramp_down": size * ramp}
+        units.append({"name": f"G{k}", "cost": cost, **limits})
+    capacity = sum(unit["p_max"] for unit in units)
+    demand = [capacity * (0.6 - 0.2 * math.cos(t * math.pi / 12)) for t in range(24)]
+    problem = {"demand": demand, "generators": units}
+    if seed % 2:  # a store moves the prices far from the merit order's, so the first guess is wrong
+        store = {"name": "lake", "capacity": capacity, "soc_initial": 0.5}
+        problem["storage"] = [store | {"charge_limit": capacity / 8, "discharge_limit": capacity / 8}]
+    monkeypatch.setattr(screening, "LEAST_CELLS", math.inf)
+    whole = solve({"problem": problem})
+    monkeypatch.setattr(screening, "LEAST_CELLS", 0)
+    monkeypatch.setattr(screening, "LEAST_UNITS", 0)
+    screened = solve({"problem": problem})
+    assert screened.status == whole.status == "optimal"
+    assert screened.objective.value == pytest.approx(whole.objective.value, rel=2e-7)
+    assert screened.schedule.marginal_price == pytest.approx(whole.schedule.marginal_price, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_dive_keeps_to_the_line_limits(seed, monkeypatch):
+    monkeypatch.setattr(early, "FEW_CHOICES", 0)
+    monkeypatch.setattr(early, "MANY_CHOICES", 0)
+    problem = fleet_with_copies(seed)
+    for unit in problem["generators"]:
+        unit["bus"] = "north" if unit["p_max"] > 50 else "south"
+    limit = max(problem["demand"]) / 3
+    ends = [("north", "main"), ("south", "main"), ("north", "south")]
+    problem["buses"] = [{"name": "north"}, {"name": "south"}]
+    problem["lines"] = [
+        {"name": a + b, "from": a, "to": b, "reactance": 0.1, "limit": limit} for a, b in ends
+    ]
+    assert_optimal(problem)
+
+
+def test_a_relaxation_that_is_cut_short_still_gives_a_true_bound():
+    draw = random.Random(2)
+    units = [unit_type(draw) | {"name": f"G{k}"} for k in range(60)]
+    problem = {"demand": [1500 + 10 * t for t in range(48)], "generators": units}
+    lowered = Lowered(Request.model_validate({"problem": problem}).problem)
+    system, fixings = lowered.system, nothing_fixed(lowered.system)
+    lines = Approximation(system, lowered.cost, fixings, valves=False)
+    relaxation = Relaxation(Model(system, lowered.cost, fixings), lines)
+    program = WarmLinear(relaxation.program.matrix(), relaxation.program.vector(relaxation.objective))
+    stopped = program.solve(Run(0))
+    assert stopped.status == "stopped"
+    assert -math.inf < stopped.bound <= program.solve(Run(600)).bound
