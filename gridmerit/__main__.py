@@ -5,9 +5,7 @@ from gridmerit import _private
 
 def main() -> None:
     _private.put_other_programs_last()
-    from gridmerit.cli import main as run_command
-
-    run_command()
+    _private.load(_private.COMMAND_LINE).main()
 
 
 if __name__ == "__main__":

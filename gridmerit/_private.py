@@ -17,6 +17,8 @@ from types import ModuleType
 from typing import Any
 
 PACKAGES = ("solvers", "store", "worker", "service", "migrations")
+#: It imports those packages, so it is loaded in the same way.
+COMMAND_LINE = "gridmerit.cli"
 ROOT = Path(__file__).absolute().parents[1]
 
 #: Lets this module have sub-modules. Only `_Finder` knows where they are.
@@ -54,7 +56,8 @@ def _redirected_import(
     name: str, globals: Any = None, locals: Any = None, fromlist: Sequence[str] = (), level: int = 0
 ) -> ModuleType:
     package = name.partition(".")[0]
-    if level or package not in PACKAGES or (package == "solvers" and _is_free(package)):
+    is_ours = package in PACKAGES or name.startswith(COMMAND_LINE)
+    if level or not is_ours or (package == "solvers" and _is_free(package)):
         return builtins.__import__(name, globals, locals, fromlist, level)
     module = builtins.__import__(f"{__name__}.{name}", globals, locals, fromlist)
     return module if fromlist else sys.modules[f"{__name__}.{package}"]
