@@ -90,7 +90,7 @@ def solve(
 
 def verify(request: VerifyRequest | Mapping[str, Any]) -> Verdict:
     """Check a schedule against a problem, and price it."""
-    from solvers.planning.pipeline import judge
+    from solvers.planning.verdict import judge
 
     return judge(request if isinstance(request, VerifyRequest) else VerifyRequest.model_validate(request))
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import Bools, Floats, Ints, sums_by
+from solvers.core.arrays import Floats, Ints, sums_by
 from solvers.errors import Unsolved
 from solvers.schema.result import Failure
 
@@ -29,8 +29,6 @@ class Network:
     def __init__(self, buses: int, lines: Lines) -> None:
         self.lines = lines
         self.island: Ints = np.arange(buses)
-        #: The limits that a solve has found broken. Only these get rows, and the set only grows.
-        self.monitored: Bools = np.zeros(lines.limit.shape, dtype=bool)
         self._factors: dict[int, Floats] = {}
         if len(lines.origin):
             self._factorise(buses)

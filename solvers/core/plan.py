@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
 
 from solvers.core.arrays import Bools, Floats
 from solvers.schema.result import StopReason
@@ -20,6 +19,13 @@ class Plan:
 
 
 @dataclass(frozen=True)
+class Dispatch:
+    """A continuous solve of a plan's discrete choices, kept to spare another. A method adds what it needs."""
+
+    plan: Plan
+
+
+@dataclass(frozen=True)
 class Outcome:
     """A method's best feasible plan, if it has one, and what it proved."""
 
@@ -28,8 +34,7 @@ class Outcome:
     bound: float = -math.inf
     prices: Floats | None = None  # (T, B), per energy; NaN where there is none
     stop_reason: StopReason = "converged"
-    #: The exact method's last continuous solve and the plan that it gave, kept to spare it another.
-    dispatch: Any = field(default=None, repr=False)
+    dispatch: Dispatch | None = field(default=None, repr=False)
 
     def within(self, tolerance: float) -> bool:
         """Whether the plan is proved to be within this gap of the optimum."""
@@ -42,3 +47,7 @@ def within(value: float, bound: float, tolerance: float) -> bool:
 
 class Infeasible(Exception):
     """It is proved that no plan exists."""
+
+
+class OutOfTime(Exception):
+    """Time ended before there was a plan, and none was proved impossible."""

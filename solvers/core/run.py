@@ -1,12 +1,17 @@
-"""One solve's clock, trace and cancelling."""
+"""What belongs to one solve: its clock, its cancelling, its trace and the lines that it monitors."""
 
 import copy
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
+import numpy as np
+
+from solvers.core.arrays import Bools
 from solvers.core.budget import Allowance
+from solvers.core.network import Network
 from solvers.errors import Cancelled
 from solvers.schema.result import TracePoint
 
@@ -38,6 +43,7 @@ class Run:
         self._should_stop = should_stop
         self._quiet = False
         self._known = [math.inf, -math.inf]  # best value and bound; parts share this list
+        self._monitored: dict[Network, Bools] = {}  # and this
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
@@ -65,6 +71,21 @@ class Run:
         if allowance.quiet and not self._quiet:
             part._quiet, part.tally = True, Tally()
         return part
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For compiling, which a process does once and no request pays for."""
+        began = time.perf_counter()
+        yield
+        pause = time.perf_counter() - began
+        self._started += pause
+        self._deadline += pause
+
+    def monitored(self, network: Network) -> Bools:
+        """(T, L): the lines' limits that this solve has found broken. Only these get rows, and they stay."""
+        if network not in self._monitored:
+            self._monitored[network] = np.zeros(network.lines.limit.shape, dtype=bool)
+        return self._monitored[network]
 
     def forget_bounds(self) -> None:
         """For when the problem changes: what was proved of the old one does not hold for the new."""

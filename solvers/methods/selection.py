@@ -1,5 +1,6 @@
-"""Chooses the method that suits a system. The compiled search is imported only where it is needed."""
+"""Chooses the method that suits a system. The non-convex one is imported only where it is needed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from solvers.core.costs import CostFunction
@@ -16,6 +17,7 @@ class Method:
     name: str
     minimise: Minimiser
     bound: Minimiser  # quick, for a metaheuristic's result to carry
+    warm_up: Callable[[], None] = lambda: None  # compiles its kernels
 
 
 def exact_method() -> Method:
@@ -23,12 +25,10 @@ def exact_method() -> Method:
 
 
 def choose(system: System, mixed: list[CostFunction], algorithm: str) -> Method:
-    """`mixed` are what the objective mixes. Kernels are compiled here, before the clock starts."""
+    """`mixed` are what the objective mixes."""
     if algorithm == "exact" or not any(is_nonconvex(system, costs) for costs in mixed):
         return exact_method()
     from solvers.methods import nonconvex
-
-    nonconvex.warm_up()
 
     def minimise(system: System, costs: CostFunction, run: Run, tolerance: float) -> Outcome:
         if not is_nonconvex(system, costs):
@@ -44,11 +44,11 @@ def choose(system: System, mixed: list[CostFunction], algorithm: str) -> Method:
         rough = exact.relax(system, costs, run)
         return replace(rough, bound=max(rough.bound, proved.bound))
 
-    return Method("nonconvex", minimise, bound)
+    return Method("nonconvex", minimise, bound, nonconvex.warm_up)
 
 
 def is_nonconvex(system: System, costs: CostFunction) -> bool:
-    """Whether some curve is not convex, and the non-convex search handles the rest of the system."""
+    """Whether some curve is not convex, and the non-convex method handles the rest of the system."""
     if exact.convex_curves(system, costs):
         return False
     if all(each.curves.piecewise_convex() for each in functions_of(system, costs)):

@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.core import budget
 from solvers.core.costs import CostFunction, mix
-from solvers.core.plan import Infeasible, Outcome, Plan
+from solvers.core.plan import Infeasible, Outcome, OutOfTime, Plan
 from solvers.core.run import Run
 from solvers.core.specs import Rank, Role, Rule
 from solvers.core.system import Cap, System
@@ -27,10 +27,6 @@ _ROUNDING = 1e-13
 _CURVED_ROUNDING = 1e-9  # an interior-point method is less exact than simplex
 _PINNED_WITHIN = 1e-7  # of the power base
 _IN_POWER = (Rule.SHORTFALL, Rule.SURPLUS, Rule.RESERVE)
-
-
-class OutOfTime(Exception):
-    """No plan was found, and none was proved impossible."""
 
 
 class Stage(NamedTuple):
@@ -101,6 +97,16 @@ def least_misses(system: System, stages: Sequence[Stage], run: Run) -> LeastMiss
         steering += [cap for cap in system.caps if cap.costs is stage.costs and not stage.binds_the_objective]
     caps = tuple(cap for cap in system.caps if not any(cap is other for other in steering))
     return LeastMisses(replace(system, caps=caps), plan)
+
+
+def misses_more(system: System, stages: Sequence[Stage], one: Plan, other: Plan) -> bool:
+    """Whether the one plan is worse in the first stage in which the two differ by more than rounding."""
+    for stage in stages:
+        difference = stage.costs.total(one) - stage.costs.total(other)
+        rounding = min((system.tolerance_of(k) for k in stage.limits), default=system.tolerance) / 2
+        if abs(difference) > rounding:
+            return difference > 0
+    return False
 
 
 def _first_guess(system: System, stages: list[Stage], run: Run) -> tuple[System, list[Stage], Plan]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 from pydantic import FieldSerializationInfo, PrivateAttr, field_serializer
 
 from solvers.schema.base import Faults, Input, Location, Name, about
+from solvers.schema.features import Uses
 
 BusName = Annotated[Name | None, about("The bus that it is on. Default: the main bus.", "main")]
 
@@ -43,8 +44,8 @@ class Asset(Input):
         """A meter's readings for a plan that follows another, made to agree with the asset's own values."""
         return state
 
-    def exact_only(self) -> Faults:
-        """The fields in use that no metaheuristic supports, each with the words for it."""
+    def uses(self) -> Uses:
+        """Its fields that use a feature which not every method takes."""
         yield from ()
 
 

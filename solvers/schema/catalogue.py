@@ -3,8 +3,12 @@
 from collections.abc import Callable
 from typing import Any, Protocol
 
+from solvers.schema.features import Feature
+
 
 class Catalogue(Protocol):
+    TAKES: frozenset[Feature]
+
     def names(self) -> list[str]: ...
 
     def load(self, name: str) -> Any:

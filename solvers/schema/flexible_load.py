@@ -6,13 +6,13 @@ from pydantic import model_validator
 
 from solvers.schema.asset import Asset, BusName, Stateful
 from solvers.schema.base import (
-    Faults,
     Flag,
     Name,
     NonNegative,
     about,
     refuse,
 )
+from solvers.schema.features import Feature, Uses
 from solvers.schema.series import NonNegativeSeries
 
 
@@ -37,9 +37,9 @@ class FlexibleLoad(Asset, Stateful):
     def supplies(self) -> bool:
         return False
 
-    def exact_only(self) -> Faults:
+    def uses(self) -> Uses:
         if self.uninterruptible:
-            yield ("uninterruptible",), "uninterruptible loads"
+            yield ("uninterruptible",), Feature.UNBROKEN_RUNS
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -30,6 +30,7 @@ from solvers.schema.curves import (
     check_points,
     interpolate,
 )
+from solvers.schema.features import Feature, Uses
 from solvers.schema.series import FlagSeries, NonNegativeSeries, as_list, at
 
 MAX_VALVE_POINTS = 5_000
@@ -187,9 +188,9 @@ class Generator(Asset):
                 yield place, f"Leaves no allowed output: at least {low:g} and at most {high:g}"
                 return
 
-    def exact_only(self) -> Faults:
+    def uses(self) -> Uses:
         if self.byproduct:
-            yield ("byproduct",), "a byproduct"
+            yield ("byproduct",), Feature.BYPRODUCTS
 
     def hours_given(self, output: float | None, hours: float | None) -> float | None:
         """The hours for a state, if its metered output is believed over a claim that the unit is off."""

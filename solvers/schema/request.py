@@ -21,7 +21,7 @@ from solvers.schema.base import (
 from solvers.schema.catalogue import metaheuristics
 from solvers.schema.objective import Objective
 from solvers.schema.problem import EXAMPLE, Problem
-from solvers.schema.support import exact_only
+from solvers.schema.uses import uses_of
 
 EXACT_METHODS = ("auto", "exact")
 
@@ -80,11 +80,13 @@ class Solver(Input):
         """Refuse, from a request's validator, a field or a front that this method cannot honour."""
         if self.algorithm in EXACT_METHODS:
             return
-        refuse_any(
-            (("problem", *field), f"{self.algorithm} does not support {what}; use the algorithm auto")
-            for field, what in exact_only(question.problem)
-        )
         registry = metaheuristics()
+        advice = "use the algorithm auto"
+        refuse_any(
+            (("problem", *field), f"{self.algorithm} does not support {feature.words}; {advice}")
+            for field, feature in uses_of(question.problem)
+            if feature not in registry.TAKES
+        )
         if question.objective.kind == "pareto" and not registry.load(self.algorithm).fronts:
             able = [*EXACT_METHODS, *(name for name in registry.names() if registry.load(name).fronts)]
             refuse((*place, "algorithm"), f"{self.algorithm} makes no front; use {', '.join(able)}")

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from solvers.schema.asset import Asset, BusName, Stateful
 from solvers.schema.base import Faults, Flag, Fraction, Name, NonNegative, Number, Positive, about, refuse
+from solvers.schema.features import Feature, Uses
 from solvers.schema.series import FractionSeries, NonNegativeSeries, as_list
 
 Efficiency = Annotated[float, Field(strict=True, ge=0.01, le=1)]
@@ -86,10 +87,12 @@ class Storage(Asset, Stateful):
         elif targets[-1] > self.most_final():
             yield ("soc_final_max",), f"Is below the last step's target of {targets[-1]:g}"
 
-    def exact_only(self) -> Faults:
+    def uses(self) -> Uses:
         for ban in ("grid_charging", "grid_export"):
             if not getattr(self, ban):
-                yield (ban,), f"{ban}: false"
+                yield (ban,), Feature.BANS
+        if self.reserve_hours:
+            yield ("reserve_hours",), Feature.STORED_RESERVE
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -15,8 +15,8 @@ from service.api.routes.work import json_reply
 from service.documents import Algorithm, AlgorithmList, Example, ExampleList
 from service.settings import Settings
 from solvers import Unsolved, Verdict, VerifyRequest, examples
+from solvers.methods.metaheuristics.registry import UNSUPPORTED
 from solvers.schema.base import suggest
-from solvers.schema.support import UNSUPPORTED
 
 router = APIRouter(prefix="/v1", tags=["Library"])
 

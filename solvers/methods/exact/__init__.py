@@ -9,6 +9,7 @@ from solvers.core.fixings import Fixings, nothing_fixed
 from solvers.core.plan import Infeasible, Outcome, Plan
 from solvers.core.run import Run
 from solvers.core.system import System
+from solvers.methods.exact.calm import calm_dispatch, calm_switching, most_for_a_tie
 from solvers.methods.exact.continuous import (
     convex_curves,
     descend,
@@ -17,13 +18,19 @@ from solvers.methods.exact.continuous import (
     redispatch_seconds,
     with_dispatch,
 )
+from solvers.methods.exact.early import MANY_CHOICES
 from solvers.methods.exact.integer import Refinement
 from solvers.methods.exact.prices import marginal_prices
 
 __all__ = [
+    "MANY_CHOICES",
+    "calm_dispatch",
+    "calm_switching",
     "convex_curves",
+    "is_continuous",
     "marginal_prices",
     "minimise",
+    "most_for_a_tie",
     "redispatch",
     "redispatch_seconds",
     "relax",

@@ -96,10 +96,10 @@ def _search(
     known = merged.joined(found.plan)
     approximation = Approximation(merged.system, merged.costs, merged.fixings, valves=False)
     if not has_linear_curves(functions_of(system, costs)):
-        Relaxation(merged.model(), approximation).touch(known, alike=True)
+        Relaxation(merged.model(run), approximation).touch(known, alike=True)
     for _ in range(_ROUNDS):
-        relaxation = Relaxation(merged.model(), approximation)
-        program, size = relaxation.program, approximation.size() + system.network.monitored.sum()
+        relaxation = Relaxation(merged.model(run), approximation)
+        program, size = relaxation.program, approximation.size() + run.monitored(system.network).sum()
         model, movable = relaxation.model, program.lows() < program.highs()
         preferences = Preferences(program, model, movable).in_order(even=even)
         value = program.vector(relaxation.objective)
@@ -125,7 +125,7 @@ def _search(
         relaxation.refine(x, other.plan)
         if other.plan:
             relaxation.touch(other.plan, alike=True)
-        if approximation.size() + system.network.monitored.sum() == size or run.expired():
+        if approximation.size() + run.monitored(system.network).sum() == size or run.expired():
             break
     return found
 

@@ -1,17 +1,22 @@
 """Solves that need no binaries: a convex system, or any system with a plan's discrete choices fixed."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solvers.core.arrays import Bools
 from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings, fix_choices, functions_of, leaves_discrete_choices, nothing_fixed
-from solvers.core.plan import Infeasible, Outcome, Plan
+from solvers.core.plan import Dispatch, Infeasible, Outcome, Plan
 from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.methods.exact.model.flows import Exclusions, exclusions
 from solvers.methods.exact.smooth import Descent, Point
+
+
+@dataclass(frozen=True)
+class SmoothDispatch(Dispatch):
+    point: Point
 
 
 def convex_curves(system: System, costs: CostFunction) -> bool:
@@ -38,7 +43,8 @@ def descend(system: System, costs: CostFunction, fixings: Fixings, run: Run, lik
     pairs = exclusions(system, functions_of(system, costs))
     while True:
         try:
-            point = Descent(system, costs, fixings).solve(run, like.power if like else None)
+            descent = Descent(system, costs, fixings, run.monitored(system.network))
+            point = descent.solve(run, like.power if like else None)
         except Infeasible:
             if not narrowed:
                 raise
@@ -52,7 +58,7 @@ def descend(system: System, costs: CostFunction, fixings: Fixings, run: Run, lik
             continue
         clashes = pairs.broken(point.model, point.x)
         if not clashes.any():
-            return Outcome(plan, costs.total(plan), bound, dispatch=(plan, point))
+            return Outcome(plan, costs.total(plan), bound, dispatch=SmoothDispatch(plan, point))
         # A clash that only moves to other steps would take a round for each, so the second time ends it.
         moving = clashes.any(axis=0) & (plan.flows[:, pairs.forward] != 0) & narrowed
         guide = plan.flows if like is None else np.where(like.flows != 0, like.flows, plan.flows)
@@ -92,16 +98,16 @@ def with_dispatch(
 ) -> Outcome:
     """The outcome with the continuous solve of its discrete choices: the one that gave it, or a new one."""
     assert found.plan is not None
-    if found.dispatch:
-        plan, point = found.dispatch
-        if plan is found.plan and point.model.system is system and point.model.functions[0] is costs:
+    if isinstance(kept := found.dispatch, SmoothDispatch) and kept.plan is found.plan:
+        model = kept.point.model
+        if model.system is system and model.functions[0] is costs:
             return found
     again = redispatch(system, costs, found.plan, run, fixings=fixings)
-    return replace(found, dispatch=again.dispatch and (found.plan, again.dispatch[1]))
+    return replace(found, dispatch=again.dispatch and replace(again.dispatch, plan=found.plan))
 
 
 def point_behind(
     system: System, costs: CostFunction, found: Outcome, run: Run, fixings: Fixings | None = None
 ) -> Point | None:
     dispatch = with_dispatch(system, costs, found, run, fixings).dispatch
-    return dispatch[1] if dispatch else None
+    return dispatch.point if isinstance(dispatch, SmoothDispatch) else None

@@ -62,10 +62,10 @@ def start_early(incumbent: Incumbent, approximation: Approximation, enough: Call
 
 def _relax(incumbent: Incumbent, approximation: Approximation) -> tuple[Neighbourhoods, WarmLinear, Solution]:
     """Solve the linear relaxation, adding the limits of the lines that it overloads."""
-    network, earlier = incumbent.system.network, None
-    had_row = network.monitored.copy()
+    monitored, earlier = incumbent.run.monitored(incumbent.system.network), None
+    had_row = monitored.copy()
     while True:
-        relaxation = Relaxation(incumbent.merged.model(), approximation)
+        relaxation = Relaxation(incumbent.merged.model(incumbent.run), approximation)
         near = Neighbourhoods(relaxation, partial(_offer, incumbent, relaxation))
         program, balance = WarmLinear(near.matrix, near.cost), relaxation.model.balance
         if earlier:
@@ -74,7 +74,7 @@ def _relax(incumbent: Incumbent, approximation: Approximation) -> tuple[Neighbou
         if relaxed.status == "infeasible" and incumbent.best.plan is None:
             raise Infeasible
         incumbent.prove(relaxed.bound)
-        earlier, had_row = program, network.monitored.copy()
+        earlier, had_row = program, monitored.copy()
         if relaxed.x is None or not relaxation.model.monitor_overloaded_lines(relaxed.x):
             return near, program, relaxed
 

@@ -54,14 +54,14 @@ class Refinement:
             self._run.tally.cut_short = True
             return "time_limit"
         if incumbent.best.plan and not enough() and not self._linear:
-            Relaxation(merged.model(), approximation).touch(merged.joined(incumbent.best.plan))
+            Relaxation(merged.model(self._run), approximation).touch(merged.joined(incumbent.best.plan))
         tight = tolerance / 2
         gap = tight if self._linear else max(tight, _FIRST_GAP)
         gaps: list[float] = []
         while not enough():
             if self._run.expired():
                 return "time_limit"
-            relaxation, size = Relaxation(merged.model(), approximation), self._size(approximation)
+            relaxation, size = Relaxation(merged.model(self._run), approximation), self._size(approximation)
             found = self._branch(relaxation, Effort(gap, patience=_PATIENCE * stall))
             self._learn_from(relaxation, found)
             if incumbent.best.within(tolerance):
@@ -81,7 +81,7 @@ class Refinement:
         return "converged"
 
     def _size(self, approximation: Approximation) -> int:
-        return approximation.size() + int(self._incumbent.system.network.monitored.sum())
+        return approximation.size() + int(self._run.monitored(self._incumbent.system.network).sum())
 
     def _branch(self, relaxation: Relaxation, effort: Effort) -> Solution:
         incumbent, began = self._incumbent, time.perf_counter()

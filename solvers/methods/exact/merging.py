@@ -14,6 +14,7 @@ from solvers.core.curves import Curves
 from solvers.core.fixings import Fixings, concave_joints, functions_of
 from solvers.core.notions import Followed, Losses, Units
 from solvers.core.plan import Plan
+from solvers.core.run import Run
 from solvers.core.specs import Rule
 from solvers.core.system import Cap, System
 from solvers.methods.exact.model.model import Model
@@ -33,8 +34,8 @@ class Merged:
             by_unit = ("must_run", "may_run", "low", "high")
             self.fixings = replace(fixings, **{name: getattr(fixings, name)[:, kept] for name in by_unit})
 
-    def model(self) -> Model:
-        return Model(self.system, self.costs, self.fixings, self.count)
+    def model(self, run: Run) -> Model:
+        return Model(self.system, self.costs, self.fixings, run.monitored(self.system.network), self.count)
 
     def joined(self, plan: Plan) -> Plan:
         """A true plan for the merged system: `running` holds counts, and `power` is their mean output."""

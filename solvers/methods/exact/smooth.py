@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Bools, Floats
 from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings
 from solvers.core.plan import Infeasible
@@ -83,8 +83,8 @@ class Point:
 class Descent:
     """One quadratic program solves a quadratic system; curved caps, exponentials and B-losses take a few."""
 
-    def __init__(self, system: System, costs: CostFunction, fixings: Fixings) -> None:
-        self.system, self.model = system, Model(system, costs, fixings)
+    def __init__(self, system: System, costs: CostFunction, fixings: Fixings, monitored: Bools) -> None:
+        self.system, self.model = system, Model(system, costs, fixings, monitored)
         self.objective = _Total(self.model, costs)
         self.caps = [_Total(self.model, cap.costs) for cap in system.caps]
         self.linear = self.model.program.matrix()

@@ -10,11 +10,17 @@ import logging
 import re
 
 from solvers.methods.metaheuristics.algorithm import Algorithm
+from solvers.schema.features import Feature
 from solvers.schema.request import EXACT_METHODS
 
 logger = logging.getLogger("solvers")
 
 ENTRY_POINT_GROUP = "gridmerit.algorithms"
+
+#: What the encoding and its repair honour, for every algorithm alike.
+TAKES = frozenset({Feature.LINES, Feature.STORED_RESERVE, Feature.PEAKS})
+#: The request's fields that bring in any other feature.
+UNSUPPORTED = tuple(field for feature in Feature if feature not in TAKES for field in feature.fields)
 
 #: Each name's module, which defines `ALGORITHM`.
 MODULES = {

@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
 from solvers.core.costs import CostFunction, Goal
+from solvers.core.features import features_of
 from solvers.core.plan import Plan
 from solvers.core.system import System
 from solvers.methods.metaheuristics.encoding.commitment import commitment_memory
@@ -15,6 +16,7 @@ from solvers.methods.metaheuristics.encoding.layout import Layout
 from solvers.methods.metaheuristics.encoding.prices import PriceTables
 from solvers.methods.metaheuristics.encoding.rounds import Links
 from solvers.methods.metaheuristics.kernels.tables import PeakPrices, Prices, Record, Scoring
+from solvers.methods.metaheuristics.registry import TAKES
 
 #: A tie-break counts for this much of the objective: far above rounding, far below any tolerance.
 _TIE = 1e-11
@@ -31,6 +33,9 @@ class Scoreboard:
     """Cost functions are in the order: objective, divisor, tie-break, the `also` priced, caps."""
 
     def __init__(self, system: System, goal: Goal, also: Sequence[CostFunction] = ()) -> None:
+        if refused := features_of(system, goal.costs) - TAKES:  # validation refuses such a request first
+            words = " or ".join(sorted(feature.words for feature in refused))
+            raise ValueError(f"The metaheuristics cannot search a system with {words}")
         own = [costs for costs in (goal.costs, goal.divisor, goal.tie_break, *also) if costs is not None]
         self.layout = layout = Layout(system, goal.costs.curves)
         self.prices = prices = PriceTables(layout, [*own, *(cap.costs for cap in system.caps)])

@@ -1,13 +1,13 @@
 """The best plan and bound so far, and the checks that a plan passes to become the best."""
 
 import math
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from solvers.core.arrays import Floats
 from solvers.core.costs import CostFunction
-from solvers.core.plan import Outcome, Plan, within
+from solvers.core.plan import Dispatch, Outcome, Plan, within
 from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.methods import exact
@@ -45,7 +45,7 @@ class BestPlan:
         """`plan` is taken to be feasible."""
         self.system, self.costs, self.run, self.tolerance = system, costs, run, tolerance
         self.plan, self.value, self.bound = plan, costs.total(plan), -math.inf
-        self._dispatch: Any = None  # the continuous solve of the best plan's choices, if there was one
+        self._dispatch: Dispatch | None = None  # of the best plan, if there was one
 
     def offer(self, plan: Plan | None) -> bool:
         """Keep a better plan if it holds the caps. It must meet every other constraint."""
@@ -69,7 +69,7 @@ class BestPlan:
         better = self.offer_rebalanced(found.plan)
         unmoved = np.abs(self.plan.power - plan.power).max(initial=0) <= self.system.tolerance
         if found.dispatch and (self.plan is plan or (better and unmoved)):
-            self._dispatch = self.plan, found.dispatch[1]
+            self._dispatch = replace(found.dispatch, plan=self.plan)
         return better
 
     def prove(self, bound: float) -> None:

@@ -14,7 +14,6 @@ from solvers.core.run import Run
 from solvers.core.specs import Role
 from solvers.core.system import System
 from solvers.methods import exact
-from solvers.methods.exact.continuous import is_continuous
 from solvers.methods.nonconvex.best_plan import holds_the_caps, worth_redispatching
 from solvers.methods.nonconvex.greedy import feasible_near
 from solvers.methods.nonconvex.polylines import smooth_slopes
@@ -47,7 +46,7 @@ def first_plan(system: System, costs: CostFunction, run: Run) -> Outcome:
 
 def _needs_binaries(system: System, costs: CostFunction) -> bool:
     """Even without valve terms."""
-    return not is_continuous(system, costs.without_valves(), nothing_fixed(system))
+    return not exact.is_continuous(system, costs.without_valves(), nothing_fixed(system))
 
 
 def _rebalanced_if_possible(system: System, costs: CostFunction, plan: Plan) -> Plan:

@@ -10,6 +10,9 @@ from solvers.core.arrays import Floats
 from solvers.core.plan import Infeasible
 from solvers.core.run import Run
 from solvers.errors import Unsolved
+from solvers.methods.selection import exact_method
+from solvers.planning.giving_way import best_plan
+from solvers.planning.misses import stages_for
 from solvers.planning.optimiser import Optimiser
 from solvers.results import schedules
 from solvers.schema.asset import heat_name
@@ -60,9 +63,13 @@ def nearest_plan(first: int, problem: dict[str, Any]) -> Plan:
     """With every price at zero all plans tie, so the solver picks the nearest to `followed_plan`."""
     request = Request.model_validate({"problem": problem | {"best_effort": True}})
     lowered = Lowered(request.problem)
-    lowered.cost = lowered.cost.zeroed()
+    free = lowered.cost.zeroed()
+    optimiser = Optimiser(request.objective, request.solver, exact_method(), free)
+    stages = stages_for(lowered.system, free, best_effort=True, replan=True)
     try:
-        plan = Optimiser(request, lowered).run(Run(request.solver.time_limit_seconds)).outcome.plan
+        plan = best_plan(
+            optimiser, lowered.system, stages, Run(request.solver.time_limit_seconds)
+        ).outcome.plan
     except Infeasible:
         plan = None
     if plan is None:

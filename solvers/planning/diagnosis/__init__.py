@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from solvers.assets.lowering import Lowered
 from solvers.core import budget
-from solvers.core.plan import Infeasible
+from solvers.core.plan import Infeasible, OutOfTime
 from solvers.core.run import Run
 from solvers.planning.diagnosis.explain import explain
 from solvers.planning.diagnosis.locate import first_failure
 from solvers.planning.diagnosis.remedies import tried_fixes
-from solvers.planning.misses import OutOfTime, Stage, least_misses, stages_for
+from solvers.planning.misses import Stage, least_misses, stages_for
 from solvers.schema.result import Diagnosis, Failure
 
 

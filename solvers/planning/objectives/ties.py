@@ -11,8 +11,6 @@ from solvers.core.plan import Infeasible, Outcome, Plan
 from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.methods import exact
-from solvers.methods.exact.calm import calm_dispatch, calm_switching, most_for_a_tie
-from solvers.methods.exact.early import MANY_CHOICES
 
 _TIE = 1e-9  # relative: closer values are the same
 _NUDGES = (1e-3, 3e-5)  # the second function's share in a search for other on/off choices
@@ -27,7 +25,7 @@ def break_ties(
     found = _with_other_runs(system, first, second, found, run)
     assert found.plan is not None
     fixings = _pinned(system, first, found.plan)
-    if not found.within(1e-6) and (fixings.may_run & ~fixings.must_run).sum() > MANY_CHOICES:
+    if not found.within(1e-6) and (fixings.may_run & ~fixings.must_run).sum() > exact.MANY_CHOICES:
         fixings = fixings.with_running(found.plan.running)  # a second long search, for a plan not proved best
     if not _leaves_a_choice(fixings):
         return found
@@ -37,8 +35,8 @@ def break_ties(
     if other.value >= before - 1e-7 * abs(before):
         other = replace(other, plan=found.plan, value=before)
     if calm:
-        other = calm_dispatch(
-            capped, second, calm_switching(capped, second, other, fixings, run), fixings, run
+        other = exact.calm_dispatch(
+            capped, second, exact.calm_switching(capped, second, other, fixings, run), fixings, run
         )
     assert other.plan is not None
     reason = "time_limit" if other.stop_reason == "time_limit" else found.stop_reason
@@ -68,7 +66,7 @@ def _with_other_runs(
         if proposed.plan is None or np.array_equal(proposed.plan.running, found.plan.running):
             break
         other = exact.redispatch(system, first, proposed.plan, run)
-        if other.plan and other.value <= most_for_a_tie(found.value):
+        if other.plan and other.value <= exact.most_for_a_tie(found.value):
             better = second.total(other.plan) < now
             return replace(found, plan=other.plan, value=other.value) if better else found
     return found

@@ -13,7 +13,6 @@ from solvers.core.plan import Infeasible, Outcome, Plan
 from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.methods import exact
-from solvers.methods.exact.continuous import is_continuous
 from solvers.methods.minimiser import Minimiser
 from solvers.planning.objectives.ties import break_ties
 from solvers.schema.objective import Extremes
@@ -78,7 +77,9 @@ class Sweep:
     ) -> None:
         self._system, self._functions, self._ends = system, (cost, emission), ends
         self._minimise, self._run, self._gap = minimise, run, gap
-        self._convex = all(is_continuous(system, costs, nothing_fixed(system)) for costs in self._functions)
+        self._convex = all(
+            exact.is_continuous(system, costs, nothing_fixed(system)) for costs in self._functions
+        )
         self._plans = [ends.cheapest, ends.cleanest]
         self._weights = [1.0, 0.0]  # of scaled cost, in the sum that each plan minimises; NaN if none
         self._totals = [self._total(plan) for plan in self._plans]

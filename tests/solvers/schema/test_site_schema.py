@@ -8,9 +8,9 @@ import pytest
 from pydantic import ValidationError
 
 from solvers import Request, Result, solve
+from solvers.methods.metaheuristics.registry import UNSUPPORTED
 from solvers.schema.base import field_errors
 from solvers.schema.study import StudyRequest
-from solvers.schema.support import UNSUPPORTED
 from tests.cases import WORKED
 from tests.cases.tiny_sites import battery, solved, unit
 

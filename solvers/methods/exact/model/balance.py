@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.core.arrays import Floats, Ints, sums_by
+from solvers.core.arrays import Bools, Floats, Ints, sums_by
 from solvers.core.specs import Rule
 from solvers.methods.exact.model.columns import Columns
 
@@ -12,14 +12,14 @@ _ENTRIES_AT_ONCE = 4_000_000
 class Balance:
     """N kinds of column give to a bus, each at its own rate. `rows` is (T, islands)."""
 
-    def __init__(self, c: Columns) -> None:
+    def __init__(self, c: Columns, monitored: Bools) -> None:
         self._c, system = c, c.system
         self._bus, self._rate, self._columns = _injections(c)
         self._island = system.network.island[self._bus]
         self._load = system.network.by_island(system.buses.load)
         self.rows = c.program.rows(self._load, self._load)
         c.program.add(self.rows[:, self._island], self._rate, self._columns)
-        self.line_step, self.line = np.nonzero(system.network.monitored)
+        self.line_step, self.line = np.nonzero(monitored)
         self.line_rows = self._add_line_limits() if self.line.size else self.line
 
     def injections(self, x: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.core.arrays import Floats, Ints
+from solvers.core.arrays import Bools, Floats, Ints
 from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings
 from solvers.core.plan import Plan
@@ -20,14 +20,20 @@ _NEARLY_FULL = 0.95
 
 
 class Model(Columns):
-    """`count` says how many identical units each of the system's stands for."""
+    """`monitored` says which lines get rows, and `count` how many identical units each unit stands for."""
 
     def __init__(
-        self, system: System, costs: CostFunction, fixings: Fixings, count: Ints | None = None
+        self,
+        system: System,
+        costs: CostFunction,
+        fixings: Fixings,
+        monitored: Bools,
+        count: Ints | None = None,
     ) -> None:
         count = np.ones(len(system.units.bus), dtype=np.int64) if count is None else count
         super().__init__(system, costs, fixings, count)
-        self.balance = Balance(self)
+        self._monitored = monitored
+        self.balance = Balance(self, monitored)
         self.levels = Levels(self) if system.reservoirs.flow.size else None
         held = add_reserve(self, self.levels)
         if count.size:
@@ -70,12 +76,12 @@ class Model(Columns):
     def monitor_overloaded_lines(self, x: Floats) -> bool:
         """True if the point breaks a line's limit that had no row. The next model will have one."""
         network = self.system.network
-        if not network.monitored.size:
+        if not self._monitored.size:
             return False
         carried = np.abs(network.flows(self.balance.injections(x)))
         overloaded = carried > network.lines.limit + 1e-2 * self.system.tolerance
         overloaded[self.balance.line_step, self.balance.line] = False
         if not overloaded.any():
             return False
-        network.monitored |= overloaded | (carried > _NEARLY_FULL * network.lines.limit)
+        self._monitored |= overloaded | (carried > _NEARLY_FULL * network.lines.limit)
         return True

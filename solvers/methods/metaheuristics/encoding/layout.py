@@ -18,7 +18,6 @@ class Layout:
     """A flow that never has a choice gets no column, and counts as part of the load. Raises `Infeasible`."""
 
     def __init__(self, system: System, curves: Curves) -> None:
-        _refuse_what_is_not_encoded(system)
         self.system, units, flows = system, system.units, system.flows
         self.steps, self.units = units.p_min.shape
 
@@ -144,20 +143,3 @@ class Layout:
 
 def _side_by_side(units: Floats, flows: Floats) -> Floats:
     return np.ascontiguousarray(np.hstack([units, flows]))
-
-
-def _refuse_what_is_not_encoded(system: System) -> None:
-    """A request for any of these is refused when it is validated. No caller may have one ignored."""
-    flows = system.flows
-    found = {
-        "several islands": system.network.islands > 1,
-        "a flow between two buses": (flows.source >= 0).any(),
-        "an unbroken run": flows.unbroken.any(),
-        "a byproduct": system.byproducts.unit.size,
-        "an operating region": system.regions,
-        "a ban on two flows": system.bans.forward.size,
-        "ramp-limited reserve": system.reserve.ramp_limited and system.reserve.required.any(),
-        "a limit that gives way": system.elastic,
-    }
-    if names := [name for name, present in found.items() if present]:
-        raise ValueError(f"The metaheuristics cannot search a system with {' or '.join(names)}")

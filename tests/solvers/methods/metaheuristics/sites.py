@@ -3,7 +3,7 @@
 import random
 
 from solvers import examples, solve
-from solvers.schema.support import UNSUPPORTED
+from solvers.methods.metaheuristics.registry import UNSUPPORTED
 from tests.cases.random_mixes import POWER_UNITS, random_mix, unit_for
 
 HEADLINE = ["mie-ma", "ma", "hmgwo", "woa", "sacde"]

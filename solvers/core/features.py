@@ -1,0 +1,24 @@
+"""Which features a system uses, for choosing a method that takes them all."""
+
+from solvers.core.costs import CostFunction
+from solvers.core.fixings import functions_of
+from solvers.core.system import System
+from solvers.schema.features import Feature
+
+
+def features_of(system: System, costs: CostFunction) -> set[Feature]:
+    flows, asks_for_reserve = system.flows, system.reserve.required.any()
+    present = {
+        Feature.CONVERTERS: (flows.source >= 0).any(),
+        Feature.BYPRODUCTS: system.byproducts.unit.size,
+        Feature.ISLANDS: system.network.islands > 1,
+        Feature.UNBROKEN_RUNS: flows.unbroken.any(),
+        Feature.ELASTIC_LIMITS: system.elastic,
+        Feature.RAMP_LIMITED_RESERVE: asks_for_reserve and system.reserve.ramp_limited,
+        Feature.BANS: system.bans.forward.size,
+        Feature.REGIONS: system.regions,
+        Feature.LINES: system.network.lines.origin.size,
+        Feature.STORED_RESERVE: asks_for_reserve and system.reservoirs.reserve_per_level.any(),
+        Feature.PEAKS: any(each.peaks.price.any() for each in functions_of(system, costs)),
+    }
+    return {feature for feature in Feature if present[feature]}

@@ -1,0 +1,47 @@
+"""What follows once the best value is known: the calmest plan of that value, and the marginal prices."""
+
+import math
+from dataclasses import replace
+
+from solvers.core import budget
+from solvers.core.costs import CostFunction, Goal
+from solvers.core.fixings import nothing_fixed
+from solvers.core.plan import Outcome, Plan
+from solvers.core.run import Run
+from solvers.core.system import System
+from solvers.methods import exact
+from solvers.planning.objectives.ratio import linearised
+from solvers.planning.objectives.tradeoff import as_clean_as
+
+
+def calm_and_priced(system: System, goal: Goal, found: Outcome, run: Run, *, calm: bool) -> Outcome:
+    assert found.plan is not None
+    costs = linearised(goal, found.value)
+    spent = goal.divisor.total(found.plan) if goal.divisor else 1.0
+    linear = found
+    if goal.divisor:  # the constant gives a tie the size of the emission
+        costs = costs._replace(constant=costs.constant + found.value * spent)
+        linear = replace(found, value=found.value * spent, bound=found.bound * spent)
+    fixings = nothing_fixed(system)
+    if calm:
+        linear = exact.calm_switching(system, costs, linear, fixings, run)
+    part = run.part(budget.MARGINAL_PRICES)
+    linear = exact.with_dispatch(system, costs, linear, part)
+    prices = exact.marginal_prices(system, costs, linear, part)
+    if calm:
+        linear = exact.calm_dispatch(system, costs, linear, fixings, run)
+    assert linear.plan is not None
+    value = goal.value(linear.plan) if goal.divisor else linear.value
+    return replace(found, plan=linear.plan, value=value, prices=None if prices is None else prices / spent)
+
+
+def calm_as_clean(
+    system: System, cost: CostFunction, emission: CostFunction, plan: Plan, bound: float, run: Run
+) -> Plan:
+    """The calmest plan that costs and emits what this one does."""
+    capped = as_clean_as(system, emission, plan)
+    found, fixings = Outcome(plan, cost.total(plan), bound), nothing_fixed(capped)
+    found = exact.calm_dispatch(
+        capped, cost, exact.calm_switching(capped, cost, found, fixings, run), fixings, run
+    )
+    return found.plan if found.plan and math.isclose(found.value, cost.total(plan), rel_tol=2e-7) else plan

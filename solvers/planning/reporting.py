@@ -1,0 +1,96 @@
+"""From a method's findings to a verified result, with its bound and its front."""
+
+import math
+
+import numpy as np
+
+from solvers.assets.lowering import Lowered
+from solvers.core.front import hypervolume
+from solvers.core.plan import Outcome
+from solvers.core.run import Run
+from solvers.planning.findings import Findings
+from solvers.planning.objectives.goals import value_of
+from solvers.planning.optimiser import OPTIMAL_GAP
+from solvers.results import schedules
+from solvers.results.states import state_at
+from solvers.schema.request import Request
+from solvers.schema.result import (
+    FrontPoint,
+    FrontSchedule,
+    ObjectiveValue,
+    Result,
+    SolverReport,
+    StopReason,
+)
+
+
+def result_of(request: Request, lowered: Lowered, findings: Findings, run: Run) -> Result:
+    problem, outcome, plan = request.problem, findings.outcome, findings.outcome.plan
+    assert plan is not None
+    misses = lowered.misses(plan)
+    prices = None if outcome.prices is None else dict(zip(problem.bus_names(), outcome.prices.T, strict=True))
+    schedule, checked = schedules.verified(problem, lowered.decisions(plan), misses, prices)
+    objective = value_of(problem, request.objective, checked.accounts, findings.extremes)
+    warnings = [*schedules.warnings(problem, schedule, misses, checked.tolerance), *findings.warnings]
+    optimal = _add_bound(objective, outcome, warnings)
+    reason: StopReason = outcome.stop_reason
+    if reason == "time_limit" and not optimal:
+        warnings.append("The time limit ended the search; this is the best verified schedule so far.")
+    elif reason == "time_limit" or (optimal and reason == "stalled"):
+        reason = "converged"
+        if findings.front:
+            warnings.append("The time limit left the front with fewer points, or points that are not proved.")
+    result = Result(
+        status="optimal" if optimal else "feasible",
+        name=problem.name,
+        units=problem.units,
+        step_minutes=problem.step_minutes,
+        first_step_minutes=problem.first_step_minutes,
+        network=schedules.network(problem),
+        objective=objective,
+        totals=checked.accounts.totals,
+        schedule=schedule,
+        misses=misses,
+        final_state=state_at(problem, schedule, problem.steps),
+        solver=SolverReport(
+            algorithm=findings.algorithm,
+            seed=run.seed,
+            iterations=run.tally.iterations,
+            evaluations=run.tally.evaluations,
+            seconds=run.elapsed(),
+            stop_reason=reason,
+        ),
+        max_violation=checked.max_violation,
+        warnings=warnings,
+    )
+    if findings.front:
+        _add_front(result, request, lowered, findings)
+    return result
+
+
+def _add_bound(objective: ObjectiveValue, outcome: Outcome, warnings: list[str]) -> bool:
+    """Returns whether the value is proved optimal."""
+    if objective.value is None or not math.isfinite(outcome.bound):
+        return False
+    size = max(abs(objective.value), 1e-9)
+    if outcome.bound - objective.value > max(OPTIMAL_GAP * size, 1e-7):
+        warnings.append("The bound came out above this schedule's value, so it is withheld.")
+        return False
+    objective.lower_bound = min(outcome.bound, objective.value)
+    objective.gap = (objective.value - objective.lower_bound) / size
+    return objective.gap <= OPTIMAL_GAP or objective.value - objective.lower_bound <= 1e-9
+
+
+def _add_front(result: Result, request: Request, lowered: Lowered, findings: Findings) -> None:
+    assert findings.extremes is not None
+    for index, plan in enumerate(findings.front):
+        schedule, checked = schedules.verified(request.problem, lowered.decisions(plan), lowered.misses(plan))
+        totals, emission = checked.accounts.totals, checked.accounts.emission(request.objective.pollutant)
+        result.front_schedules.append(
+            FrontSchedule(cost=totals.cost, emission=emission, totals=totals, schedule=schedule)
+        )
+        if plan is findings.outcome.plan:
+            result.compromise = index
+    result.front = [FrontPoint(cost=point.cost, emission=point.emission) for point in result.front_schedules]
+    points = np.array([(point.cost, point.emission) for point in result.front])
+    result.objective.hypervolume = hypervolume(points, findings.extremes)

@@ -1,0 +1,33 @@
+"""What a problem may use that not every method takes.
+
+A problem and its system each say which features they use, and a method lists those that it takes. So a
+new feature goes to the exact method, and is refused for a metaheuristic, until another method lists it.
+"""
+
+from collections.abc import Iterator
+from enum import Enum
+
+from solvers.schema.base import Location
+
+
+class Feature(Enum):
+    """Each has the words for it, and the request's fields that bring it in."""
+
+    CONVERTERS = "converters", ("converters",)
+    BYPRODUCTS = "a byproduct", ("byproduct",)
+    ISLANDS = "a bus that no line joins to the main bus", ("buses",)
+    UNBROKEN_RUNS = "uninterruptible loads", ("uninterruptible",)
+    ELASTIC_LIMITS = "best_effort: true", ("best_effort",)
+    RAMP_LIMITED_RESERVE = "reserve_rule: ramp_limited", ("reserve_rule",)
+    BANS = "grid_charging: false or grid_export: false", ("grid_charging", "grid_export")
+    REGIONS = "cogenerators", ("cogenerators",)
+    LINES = "lines", ("lines",)
+    STORED_RESERVE = "a store that counts as reserve", ("reserve_hours",)
+    PEAKS = "demand charges", ("demand_charges",)
+
+    def __init__(self, words: str, fields: tuple[str, ...]) -> None:
+        self.words, self.fields = words, fields
+
+
+#: Places in a document, each with the feature that it uses.
+Uses = Iterator[tuple[Location, Feature]]
