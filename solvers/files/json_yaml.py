@@ -23,6 +23,7 @@ _FLAGS = (
 )
 #: The fields that hold names, which stay texts even where they look like numbers, as bus 14 does.
 _NAMES = ("name", "bus", "from", "to", "site")
+_TRAILING_COMMA = re.compile(r",[ \t\r\n]*(?=[\]}])")
 _YAML_HINTS = {
     r"(?m)^ *\t": "indent with spaces, not tabs",
     r"(?m)(^ *|:)\xa0": "the file has non-breaking spaces",
@@ -65,9 +66,17 @@ def _json(text: str) -> Any:
 
     try:
         return json.loads(text, object_pairs_hook=members)
-    except json.JSONDecodeError as error:
+    except json.JSONDecodeError as found:
+        error = _past_a_trailing_comma(found)
         place = f"line {error.lineno}, column {error.colno}"
         raise FileError(f"Not JSON at {place}: {_json_fault(text, error)}.") from None
+
+
+def _past_a_trailing_comma(error: json.JSONDecodeError) -> json.JSONDecodeError:
+    """From 3.13 on, Python points at such a comma, and before that at the bracket after it."""
+    if comma := _TRAILING_COMMA.match(error.doc, error.pos):
+        return json.JSONDecodeError(error.msg, error.doc, comma.end())
+    return error
 
 
 def _json_fault(text: str, error: json.JSONDecodeError) -> str:
