@@ -1,12 +1,14 @@
 """The manual's links lead somewhere, and its pages on the library run as written."""
 
+import ast
 import json
 import re
+import sys
 from pathlib import Path
 
 import pytest
 
-from solvers import solve
+from gridmerit import solve
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -21,6 +23,30 @@ def test_python_examples_hold(page):
     (program,) = blocks(page, "python")
     assert "assert" in program
     exec(program, {})
+
+
+def imported_by(program):
+    for node in ast.walk(ast.parse(program)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module
+
+
+def test_examples_import_only_the_public_interface():
+    guide = sorted(ROOT.glob("docs/guide/**/*.py"))
+    programs = [block for page in PAGES for block in blocks(page, "python")]
+    programs += [path.read_text() for path in guide]
+    imported = {module for program in programs for module in imported_by(program)}
+    public = {"gridmerit", "gridmerit.examples", "gridmerit_client"}
+    assert {"gridmerit", "gridmerit_client"} <= imported
+    assert imported - public - {path.stem for path in guide} - sys.stdlib_module_names == set()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_command_or_sentence_imports_an_inner_package(page):
+    inner = r"(?:from|import|python -m) (?:solvers|service|store|worker)\b(?:[.`]| import|$)"
+    assert re.findall(inner, page.read_text(), re.M) == []
 
 
 def test_the_opening_request_is_solved():

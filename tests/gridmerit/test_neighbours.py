@@ -12,6 +12,7 @@ import pytest
 import gridmerit
 import solvers
 from gridmerit._private import PACKAGES
+from solvers import examples
 from solvers.files.requests import read_request
 from tests.cases.requests import GUIDE, SMALL, SMALL_COST, small
 from tests.support import Server
@@ -28,6 +29,9 @@ import gridmerit
 request = gridmerit.Request.model_validate(gridmerit.read_request(site))
 result = gridmerit.solve(small)
 assert isinstance(result, gridmerit.Result)
+assert gridmerit.examples.names()[0] == "island"
+from gridmerit.examples import load
+assert gridmerit.Request.model_validate(load("island")["request"]).problem.generators
 try:
     gridmerit.solve({"problem": small["problem"] | {"demand": [1000]}})
 except gridmerit.Unsolved as error:
@@ -52,9 +56,10 @@ def strangers(folder, source):
 
 
 def test_alone_it_gives_the_librarys_own_objects():
-    assert set(gridmerit.__all__) == {*solvers.__all__, "read_request"} == set(dir(gridmerit))
+    assert set(gridmerit.__all__) == {*solvers.__all__, "examples", "read_request"} == set(dir(gridmerit))
     assert all(getattr(gridmerit, name) is getattr(solvers, name) for name in solvers.__all__)
     assert gridmerit.read_request is read_request
+    assert gridmerit.examples.load is examples.load
     assert not hasattr(gridmerit, "pipeline")
 
 
