@@ -30,7 +30,7 @@ def arguments(name: str, options: argparse.Namespace) -> list[str | Path]:
         "sites": optional("--households", options.households),
         "grids": [options.grids, *optional("--classic", options.cases)],
         "fleets": [options.cases],
-        "release": optional("--cases", options.cases),
+        "release": [*optional("--cases", options.cases), *optional("--grids", options.grids)],
     }
     return by_name.get(name, [])
 

@@ -1,4 +1,4 @@
-"""What the benchmarks share: one core, peers in their own environments, the first release, and tables."""
+"""What the benchmarks share: one core, peers in their own environments, earlier commits, and tables."""
 
 import io
 import json
@@ -16,7 +16,7 @@ from typing import Any
 
 HERE = Path(__file__).parent
 SCRATCH = HERE / ".peers"
-FIRST_RELEASE = "36cb07d"
+LATEST_RELEASE = "75cbfb4"
 THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 
@@ -43,14 +43,16 @@ def run_peer(name: str, requirements: Sequence[str], task: Any) -> Any:
     return _run_script(python, name, task, os.environ)
 
 
-def first_release() -> Path:
-    """The first release's source, unpacked once from this clone's history."""
-    tree = SCRATCH / FIRST_RELEASE
+def source_at(commit: str) -> Path:
+    """A commit's source, unpacked once from this clone's history. A branch or a tag will do too."""
+    resolve = ["git", "rev-parse", "--verify", "--quiet", "--end-of-options", f"{commit}^{{commit}}"]
+    resolved = subprocess.run(resolve, cwd=HERE.parent, capture_output=True, text=True)
+    if resolved.returncode:
+        raise SystemExit(f"This benchmark needs a clone whose history has commit {commit}.")
+    tree = SCRATCH / resolved.stdout.strip()
     if tree.exists():
         return tree
-    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=HERE.parent, capture_output=True)
-    if archive.returncode:
-        raise SystemExit(f"This benchmark needs a clone whose history has commit {FIRST_RELEASE}.")
+    archive = subprocess.run(["git", "archive", tree.name], cwd=HERE.parent, capture_output=True, check=True)
     SCRATCH.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=SCRATCH) as folder:
         unpacked = Path(folder, "tree")
@@ -64,7 +66,7 @@ def first_release() -> Path:
 def run_in_tree(tree: Path, name: str, task: Any) -> Any:
     """Run peers/<name>_peer.py as `run_peer` does, with `solvers` and `service` imported from a source tree.
 
-    The tree is `first_release()`, or `HERE.parent` for today's code. Both use this environment's packages.
+    The tree is from `source_at`, or `HERE.parent` for today's code. Both use this environment's packages.
     """
     return _run_script(Path(sys.executable), name, task, os.environ | {"PYTHONPATH": str(tree)})
 

@@ -1,5 +1,7 @@
-"""One day from a file of ten years of 15-minute rows, against the first release in the same run."""
+"""One day from a file of ten years of 15-minute rows: the whole command's time and memory."""
 
+import argparse
+import json
 import os
 import random
 import subprocess
@@ -10,9 +12,10 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from benchmarks.common import HERE, first_release, one_core, table
+from benchmarks.common import HERE, one_core, table
 
 ZONE = "Europe/Berlin"
+DAY = "2024-10-27"  # the clocks go back, so it has 100 quarters of an hour
 QUARTER = timedelta(minutes=15)
 
 #: Each layout's header, and its row from an interval's start, its end and a value.
@@ -30,51 +33,37 @@ LAYOUTS: dict[str, tuple[str, Callable[[datetime, datetime, float], str]]] = {
 }
 
 
-def write(path: Path, layout: str) -> None:
+def write(path: Path, layout: str, years: range) -> None:
     header, row = LAYOUTS[layout]
     zone, values = ZoneInfo(ZONE), random.Random(1)
-    now = datetime(2016, 1, 1, tzinfo=zone).astimezone(UTC)
+    now = datetime(years.start, 1, 1, tzinfo=zone).astimezone(UTC)
     with path.open("w") as file:
         print(header, file=file)
-        while (start := now.astimezone(zone)).year < 2026:
+        while (start := now.astimezone(zone)).year in years:
             now += QUARTER
             print(row(start, now.astimezone(zone), values.uniform(100, 900)), file=file)
 
 
-def run(tree: Path, file: Path) -> tuple[float, float, bytes]:
-    """The whole command's CPU seconds, its peak megabytes and its output."""
-    options = ["--column", "Load", "--day", "2024-10-27", "--timezone", ZONE]
-    command = [sys.executable, "-m", "service", "series", str(file), *options]
-    environment = os.environ | {"PYTHONPATH": str(tree)}
-    with subprocess.Popen(command, cwd=tree, env=environment, stdout=subprocess.PIPE) as child:
+def measure(layout: str, file: Path) -> list[str]:
+    """The whole command's CPU seconds and its peak megabytes."""
+    write(file, layout, range(2016, 2026))
+    options = ["--column", "Load", "--day", DAY, "--timezone", ZONE, "--step-minutes", "15"]
+    command = [sys.executable, "-m", "gridmerit", "series", str(file), *options]
+    with subprocess.Popen(command, cwd=HERE.parent, stdout=subprocess.PIPE) as child:
         assert child.stdout
         output = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"The command failed in {tree}.")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output
-
-
-def compare(layout: str, release: Path, file: Path) -> list[str]:
-    write(file, layout)
-    seconds, megabytes, output = run(HERE.parent, file)
-    old_seconds, old_megabytes, old_output = run(release, file)
-    if output != old_output:
-        raise SystemExit(f"{layout}: the values differ from the first release's.")
-    times = [f"{seconds:.2f}", f"{old_seconds:.2f}", f"{old_seconds / seconds:.1f}"]
-    return [layout, *times, f"{megabytes:.0f}", f"{old_megabytes:.0f}"]
+    if status or len(json.loads(output)["values"]) != 100:
+        raise SystemExit(f"{layout}: the command did not read the day.")
+    return [layout, f"{usage.ru_utime + usage.ru_stime:.2f}", f"{usage.ru_maxrss / 1024:.0f}"]
 
 
 def main() -> None:
+    argparse.ArgumentParser(prog="python -m benchmarks.files", description=__doc__).parse_args()
     one_core()
-    release = first_release()
     with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "ten-years.csv")
-        table(
-            "One day from ten years of 15-minute rows",
-            ["Layout", "CPU s", "First release, s", "Times faster", "MB", "First release, MB"],
-            (compare(layout, release, file) for layout in LAYOUTS),
-        )
+        rows = (measure(layout, Path(folder, "ten-years.csv")) for layout in LAYOUTS)
+        table("One day from ten years of 15-minute rows", ["Layout", "CPU s", "MB"], rows)
 
 
 if __name__ == "__main__":

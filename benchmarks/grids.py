@@ -1,4 +1,4 @@
-"""Utility scale, against Egret, PyPSA and the first release."""
+"""Utility scale, against Egret and PyPSA."""
 
 import argparse
 import json
@@ -103,11 +103,8 @@ def networks(folder: Path) -> None:
 
 def fleet() -> Iterator[Row]:
     task = {"warm_up": {"problem": large_day(3, 4)}, "request": {"problem": large_day(1000, 96)}}
-    first = run_in_tree(common.first_release(), "large_day", task)
-    today = run_in_tree(common.HERE.parent, "large_day", task)
-    for name, run in (("The first release", first), ("This version", today)):
-        measured = f"{run['seconds']:.1f} s", f"{first['seconds'] / run['seconds']:.1f}x"
-        yield name, *measured, f"{run['megabytes']:.0f} MB", f"{run['value']:,.0f}, {run['status']}"
+    run = run_in_tree(common.HERE.parent, "large_day", task)
+    yield f"{run['seconds']:.1f} s", f"{run['megabytes']:.0f} MB", f"{run['value']:,.0f}, {run['status']}"
 
 
 def main(argv: list[str] | None = None) -> None:
@@ -127,7 +124,7 @@ def main(argv: list[str] | None = None) -> None:
     if "networks" in options.only:
         networks(options.grids / "opf")
     if "fleet" in options.only:
-        table("1,000 units over 96 steps", ("Code", "Time", "Ratio", "Peak memory", "Cost"), fleet())
+        table("1,000 units over 96 steps", ("Time", "Peak memory", "Cost"), fleet())
 
 
 if __name__ == "__main__":

@@ -11,10 +11,9 @@ import time
 import tracemalloc
 from collections.abc import Iterator
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
-from benchmarks.common import HERE, first_release, one_core, run_in_tree, run_peer, table
+from benchmarks.common import HERE, one_core, run_in_tree, run_peer, table
 from benchmarks.exact import large_day
 from benchmarks.quality import HEADLINE
 from solvers import Cancelled, TracePoint, examples, solve
@@ -34,27 +33,27 @@ def peers() -> None:
     def above(value: float) -> str:
         return f"{max(0, 100 * (value / case['expected']['optimum'] - 1)):.7f}%"
 
-    def ours(tree: Path, algorithm: str, **parameters: object) -> tuple[float, float]:
+    def ours(algorithm: str, **parameters: object) -> tuple[float, float]:
         solver = {"algorithm": algorithm, "parameters": parameters} | BUDGET
         requests = [case["request"] | {"solver": solver | {"seed": seed}} for seed in range(1 + 3 * SEEDS)]
-        runs = run_in_tree(tree, "release", {"warm_up": requests[:1], "requests": requests[1:], "seconds": 0})
+        first, *timed = ({"solve": request} for request in requests)
+        task = {"warm_up": [first], "work": timed, "runs": 1, "seconds": 0}
+        runs = run_in_tree(HERE.parent, "release", task)
         return statistics.median(run["seconds"] for run in runs), statistics.median(r["value"] for r in runs)
 
     for peer, algorithms in PEERS.items():
         rows, ratios = [], []
         for algorithm in algorithms:
-            _, unsplit = ours(HERE.parent, algorithm, split=False)
-            seconds, value = ours(HERE.parent, algorithm)
-            seconds_then, _ = ours(first_release(), algorithm)
+            _, unsplit = ours(algorithm, split=False)
+            seconds, value = ours(algorithm)
             task = {"problem": case["request"]["problem"], "algorithm": algorithm, "seeds": SEEDS} | BUDGET
             theirs = run_peer(peer, [peer], task)
-            ratios.append((theirs["seconds"] / seconds, theirs["seconds"] / seconds_then))
+            ratios.append(theirs["seconds"] / seconds)
             times = (f"{each:.3f} s" for each in (seconds, theirs["seconds"], theirs["objective_seconds"]))
             qualities = map(above, (value, unsplit, theirs["value"]))
-            rows.append([f"`{algorithm}`", *times, *(f"{ratio:.0f}x" for ratio in ratios[-1]), *qualities])
-        means = (f"{statistics.geometric_mean(column):.0f}x" for column in zip(*ratios, strict=True))
-        rows.append(["Geometric mean", "", "", "", *means, "", "", ""])
-        header = "Algorithm", "gridmerit", peer, "Its objective alone", "Ratio", "The first release's ratio"
+            rows.append([f"`{algorithm}`", *times, f"{ratios[-1]:.0f}x", *qualities])
+        rows.append(["Geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.0f}x", "", "", ""])
+        header = "Algorithm", "gridmerit", peer, "Its objective alone", "Ratio"
         gaps = "Above the optimum", "With `split` off", f"{peer} above it"
         table(f"Against {peer} {theirs['version']} on islanded-cost-thermal (80, 500)", header + gaps, rows)
 

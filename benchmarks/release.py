@@ -1,34 +1,49 @@
-"""The exact, non-convex and metaheuristic methods beside the first release, warm and in CPU time."""
+"""The library's work beside an earlier commit's, warm and in CPU time."""
 
 import argparse
 import json
+import logging
+import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from statistics import geometric_mean
-from typing import Any
+from typing import Any, NamedTuple
 
-from benchmarks.common import HERE, first_release, one_core, run_in_tree, table
+from benchmarks import files
+from benchmarks.backtest import HORIZON_HOURS, household
+from benchmarks.common import HERE, LATEST_RELEASE, one_core, run_in_tree, source_at, table
 from benchmarks.exact import battery_site, large_day
 from benchmarks.fleets import AMPLE_SECONDS, rippled_day
+from benchmarks.grids import NETWORKS, network_day
 from benchmarks.metaheuristics import linked_day
 from benchmarks.quality import HEADLINE
+from benchmarks.sites import home, home_with_a_car, home_with_appliances, island
 from solvers import examples
 
 Document = dict[str, Any]
+#: Each row's name, and its work as peers/release_peer.py takes it: `{kind of work: its input}`.
 Workload = dict[str, Document]
 
-SECONDS_PER_REQUEST = 0.3  # a quick one is repeated for this long
+RUNS_PER_ROW = 2  # the first may have to load a module
+SECONDS_PER_ROW = 0.5  # a quick one is repeated for this long
 CLASSICS = ("valve13-1800", "valve40-10500", "gaing15-2630", "chiang10-multifuel-2700", "ded5-loss")
 
 
-def with_solver(request: Document, **settings: Any) -> Document:
-    return request | {"solver": {"seed": 1, "time_limit_seconds": AMPLE_SECONDS} | settings}
+class Folders(NamedTuple):
+    cases: Path | None
+    grids: Path | None
+    scratch: Path
+
+
+def solving(request: Document, **settings: Any) -> Document:
+    return {"solve": request | {"solver": {"seed": 1, "time_limit_seconds": AMPLE_SECONDS} | settings}}
 
 
 def example(name: str) -> Document:
     return examples.load(name)["request"]
 
 
-def exact(_: Path | None) -> Workload:
+def exact(_: Folders) -> Workload:
     front = {"objective": {"kind": "pareto", "points": 30}}
     requests = {
         "grid-microgrid": example("grid-microgrid"),
@@ -38,66 +53,110 @@ def exact(_: Path | None) -> Workload:
         "96 steps, battery, 3 committable units": {"problem": battery_site(committable=True)},
         "100 units, 96 steps": {"problem": large_day(100, 96)},
     }
-    return {name: with_solver(request) for name, request in requests.items()}
+    return {name: solving(request) for name, request in requests.items()}
 
 
-def nonconvex(cases: Path | None) -> Workload:
+def sites(_: Folders) -> Workload:
+    day = home_with_a_car() | {"start": "2026-06-01T00:00:00+02:00"}
+    request, measured = household(48)
+    backtest = {"request": request, "measured": measured, "horizon_hours": HORIZON_HOURS}
+    return {
+        "Calm household with PV and a battery": solving({"problem": home()}),
+        "Calm household with a car": solving({"problem": home_with_a_car()}),
+        "Calm household with two loads that switch": solving({"problem": home_with_appliances()}),
+        "Calm island with two committable engines": solving({"problem": island()}),
+        "Re-plan of the household with a car, from 06:00": {"replan": {"problem": day, "step": 24}},
+        "Backtest of a household, 48 hourly re-plans": {"backtest": backtest},
+    }
+
+
+def networks(folders: Folders) -> Workload:
+    if not folders.grids:
+        return {}
+    problems = [network_day(folders.grids / "opf" / name) for name in NETWORKS]
+    return {f"{len(each['buses']) + 1:,} buses, 24 steps": solving({"problem": each}) for each in problems}
+
+
+def nonconvex(folders: Folders) -> Workload:
     zoned = rippled_day(10, 12)
     for unit in zoned["generators"]:
         unit["prohibited_zones"] = [[0.5 * unit["p_max"], 0.55 * unit["p_max"]]]
         unit["commitment"] = {"initial_hours": 5, "min_up_hours": 3, "start_cost": unit["p_max"]}
     workload = {
-        "Valve points: 20 units, 1 step": with_solver({"problem": rippled_day(20, 1)}),
-        "Valve points: 4 units, 24 steps": with_solver({"problem": rippled_day(4, 24)}),
-        "Valve points: 40 units, 96 steps, to 1%": with_solver(
-            {"problem": rippled_day(40, 96)}, tolerance=0.01
-        ),
-        "With zones and commitment: 10 units, 12 steps, to 3%": with_solver(
-            {"problem": zoned}, tolerance=0.03
-        ),
+        "Valve points: 20 units, 1 step": solving({"problem": rippled_day(20, 1)}),
+        "Valve points: 4 units, 24 steps": solving({"problem": rippled_day(4, 24)}),
+        "Valve points: 40 units, 96 steps, to 1%": solving({"problem": rippled_day(40, 96)}, tolerance=0.01),
+        "With zones and commitment: 10 units, 12 steps, to 3%": solving({"problem": zoned}, tolerance=0.03),
     }
-    for name in CLASSICS if cases else ():
-        workload[name] = with_solver(json.loads(Path(cases or "", f"{name}.json").read_text())["request"])
+    if folders.cases:
+        for name in CLASSICS:
+            workload[name] = solving(json.loads((folders.cases / f"{name}.json").read_text())["request"])
     return workload
 
 
-def metaheuristics(_: Path | None) -> Workload:
+def metaheuristics(_: Folders) -> Workload:
     thermal, microgrid = example("islanded-cost-thermal"), example("grid-microgrid")
     linked = {"problem": linked_day(10, 24, "ramps, a battery")}
     workload = {
-        f"`{name}` on islanded-cost-thermal": with_solver(
-            thermal, algorithm=name, population=80, iterations=500
-        )
+        f"`{name}` on islanded-cost-thermal": solving(thermal, algorithm=name, population=80, iterations=500)
         for name in HEADLINE
     }
-    workload["`mie-ma` on grid-microgrid"] = with_solver(
+    workload["`mie-ma` on grid-microgrid"] = solving(
         microgrid, algorithm="mie-ma", population=200, iterations=100
     )
-    workload["`woa` on 10 units with ramps and a battery"] = with_solver(
+    workload["`woa` on 10 units with ramps and a battery"] = solving(
         linked, algorithm="woa", population=50, iterations=300
     )
     return workload
 
 
-def warm_up_for(requests: list[Document]) -> list[Document]:
-    """Small requests that load the same libraries and kernels."""
+def series_files(folders: Folders) -> Workload:
+    """Request files whose demand is one day from a year of 15-minute rows."""
+    workload = {}
+    for number, layout in enumerate(files.LAYOUTS):
+        series, request = folders.scratch / f"{number}.csv", folders.scratch / f"{number}.json"
+        files.write(series, layout, range(2024, 2025))
+        problem = {
+            "start": f"{files.DAY}T00:00:00+02:00",
+            "timezone": files.ZONE,
+            "step_minutes": 15,
+            "demand": {"file": series.name, "column": "Load", "day": files.DAY},
+            "grid": {"import_price": 1},
+        }
+        request.write_text(json.dumps({"problem": problem}))
+        workload[f"Series file: {layout}"] = {"read": str(request)}
+    return workload
+
+
+TABLES: dict[str, Callable[[Folders], Workload]] = {
+    "exact": exact,
+    "sites": sites,
+    "networks": networks,
+    "nonconvex": nonconvex,
+    "metaheuristics": metaheuristics,
+    "files": series_files,
+}
+
+
+def warm_up_for(work: list[Document]) -> list[Document]:
+    """Small requests that load the same libraries and kernels, and the first file to be read."""
+    requests = [each["solve"] for each in work if "solve" in each]
     algorithms = {request["solver"].get("algorithm") for request in requests} - {None}
-    small = [with_solver(example("grid-microgrid"), algorithm=name, iterations=2) for name in algorithms]
-    rippled = any("valve_amplitude" in json.dumps(request) for request in requests)
-    if rippled:
-        small.append(with_solver({"problem": rippled_day(3, 3)}, tolerance=0.05))
-    return [with_solver(example("grid-microgrid")), *small]
+    small = [solving(example("grid-microgrid"), algorithm=name, iterations=2) for name in algorithms]
+    if any("valve_amplitude" in json.dumps(request) for request in requests):
+        small.append(solving({"problem": rippled_day(3, 3)}, tolerance=0.05))
+    readings = [each for each in work if "read" in each]
+    return [solving(example("grid-microgrid")), *small, *readings[:1]]
 
 
-def compare(title: str, workload: Workload, rounds: int, *, calm: bool) -> None:
-    """The trees take turns, so that both meet the same machine. Each request's quickest solve counts."""
-    requests = list(workload.values())
-    task = {"warm_up": warm_up_for(requests), "requests": requests, "seconds": SECONDS_PER_REQUEST}
-    todays = [request | {"solver": request["solver"] | {"calm": calm}} for request in requests]
+def compare(title: str, workload: Workload, commit: str, rounds: int) -> None:
+    """The trees take turns, so that both meet the same machine. Each row's quickest run counts."""
+    work = list(workload.values())
+    task = {"warm_up": warm_up_for(work), "work": work, "runs": RUNS_PER_ROW, "seconds": SECONDS_PER_ROW}
     then, now = [], []
     for _ in range(rounds):
-        then.append(run_in_tree(first_release(), "release", task))
-        now.append(run_in_tree(HERE.parent, "release", task | {"requests": todays}))
+        then.append(run_in_tree(source_at(commit), "release", task))
+        now.append(run_in_tree(HERE.parent, "release", task))
 
     rows, ratios = [], []
     for i, name in enumerate(workload):
@@ -106,23 +165,25 @@ def compare(title: str, workload: Workload, rounds: int, *, calm: bool) -> None:
         times = (f"{1000 * run['seconds']:,.1f} ms" for run in (old, new))
         rows.append((name, *times, f"{ratios[-1]:.2f}", f"{new['value'] / old['value'] - 1:+.0e}"))
     rows.append(("Geometric mean", "", "", f"{geometric_mean(ratios):.2f}", ""))
-    table(title, ("Request", "First release", "Today", "Ratio", "Change in value"), rows)
+    table(title, ("Work", commit, "Today", "Ratio", "Change in value"), rows)
 
 
 def main(argv: list[str] | None = None) -> None:
-    parts = {part.__name__: part for part in (exact, nonconvex, metaheuristics)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts), help="default: every table")
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.release", description=__doc__)
+    parser.add_argument("--commit", default=LATEST_RELEASE, help="default: the latest release, %(default)s")
+    parser.add_argument("--only", nargs="+", choices=TABLES, default=list(TABLES), help="default: all")
     parser.add_argument("--cases", type=Path, help="folder of the classic fleets; adds five of them")
+    parser.add_argument("--grids", type=Path, help="folder with the pglib-opf cases in opf/; adds two")
     parser.add_argument("--rounds", type=int, default=2, help="turns that each tree takes (default: 2)")
-    parser.add_argument(
-        "--no-calm", action="store_true", help="skip the choice among equal plans, which the release lacked"
-    )
     options = parser.parse_args(argv)
     one_core()
-    for name in options.only:
-        title = f"Beside the first release: {name}" + ", with `calm: false`" * options.no_calm
-        compare(title, parts[name](options.cases), options.rounds, calm=not options.no_calm)
+    logging.disable(logging.WARNING)  # the notes on what a conversion leaves out
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in options.only:
+            if workload := TABLES[name](Folders(options.cases, options.grids, Path(scratch))):
+                compare(f"Beside {options.commit}: {name}", workload, options.commit, options.rounds)
+            else:
+                print(f"\nLeft out {name}: give the folder of its data with --grids.")
 
 
 if __name__ == "__main__":
