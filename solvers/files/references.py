@@ -5,7 +5,6 @@ from collections.abc import Callable
 from datetime import UTC, datetime, time, timedelta
 from functools import cache
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from pydantic import ValidationError
 
@@ -15,6 +14,7 @@ from solvers.files.series.options import MAX_DAYS
 from solvers.schema.base import MAX_STEPS, Input, Instant, Location, StepMinutes, Zone, refuse, refuse_all
 from solvers.schema.horizon import DAY, count_back, seconds_between
 from solvers.schema.state import State
+from solvers.schema.zones import load_zone
 
 logger = logging.getLogger(__name__)
 
@@ -111,7 +111,7 @@ class References:
         return None
 
     def _local_start(self, zone: str) -> datetime | None:
-        return self._start.astimezone(ZoneInfo(zone)) if self._start else None
+        return self._start.astimezone(load_zone(zone)) if self._start else None
 
     def _options(self, reference: dict[str, Any], place: Location) -> SeriesOptions:
         given = {name: value for name, value in reference.items() if name != "file"}
@@ -132,7 +132,7 @@ class References:
 
     def _check_not_stale(self, options: SeriesOptions, place: Location) -> None:
         """A day that was written for one plan must not feed the next day's unnoticed."""
-        zone = ZoneInfo(options.timezone)
+        zone = load_zone(options.timezone)
         planned = self._written_start.astimezone(zone).date() if self._written_start else options.day
         if self._state_start and (day := self._state_start.astimezone(zone).date()) != planned:
             refuse(

@@ -7,7 +7,6 @@ from datetime import datetime
 from functools import cache
 from itertools import islice
 from typing import Annotated, Any, NoReturn
-from zoneinfo import ZoneInfo
 
 from pydantic import (
     AfterValidator,
@@ -20,6 +19,8 @@ from pydantic import (
     model_validator,
 )
 from pydantic_core import InitErrorDetails, PydanticCustomError
+
+from solvers.schema.zones import load_zone
 
 LARGEST = 1e15
 MAX_STEPS = 10_000
@@ -145,10 +146,7 @@ def _in_calendar(instant: datetime) -> datetime:
 
 
 def _known_zone(name: str) -> str:
-    try:
-        return ZoneInfo(name).key
-    except (KeyError, ValueError, OSError):
-        raise ValueError("Not an IANA time zone, such as Europe/Berlin") from None
+    return load_zone(name).key
 
 
 def object_or_not(value: Any) -> str:

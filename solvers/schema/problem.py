@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import Field, PrivateAttr, ValidationError, field_serializer, model_validator
 
@@ -36,6 +35,7 @@ from solvers.schema.resolution import resolve_time
 from solvers.schema.series import Demand, NonNegativeSeries
 from solvers.schema.state import State
 from solvers.schema.storage import Storage
+from solvers.schema.zones import load_zone
 
 #: The problem's lists of named assets.
 ASSET_FIELDS = ("generators", "renewables", "storage", "flexible_loads", "cogenerators", "converters")
@@ -231,7 +231,7 @@ class Problem(Input):
         if self.start is None:
             return []
         start, first = self.start.astimezone(UTC), self.first_step_minutes
-        zone = ZoneInfo(self.timezone) if self.timezone else self.start.tzinfo
+        zone = load_zone(self.timezone) if self.timezone else self.start.tzinfo
         stamps = []
         for step in steps:
             minutes = first + (step - 1) * self.step_minutes if step and first else step * self.step_minutes

@@ -1,7 +1,6 @@
 """A series from a CSV, TSV or xlsx file. What a file leaves ambiguous is refused, never guessed."""
 
 from datetime import date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
 
 from solvers.files.errors import FileError, listed, quoted
 from solvers.files.series import typical
@@ -14,6 +13,7 @@ from solvers.files.series.scan import Scan, Wanted, scan
 from solvers.files.series.sheets import is_workbook, text_sheets, workbook_sheets
 from solvers.files.series.table import Table
 from solvers.files.text import any_text, folded
+from solvers.schema.zones import load_zone
 
 __all__ = ["Contents", "FileOptions", "Series", "SeriesOptions", "describe", "read_series"]
 
@@ -32,7 +32,7 @@ def read_series(
     max_workbook_bytes: int = MAX_WORKBOOK_BYTES,
 ) -> Series:
     """Read from the time `since` on the first day, for `minutes` or else to the end of the last day."""
-    zone = ZoneInfo(options.timezone)
+    zone = load_zone(options.timezone)
     start = datetime.combine(options.day, since, zone).timestamp()
     midnight = datetime.combine(options.day + timedelta(options.days), time(), zone).timestamp()
     window = Window(start, start + minutes * 60 if minutes else midnight, zone, first_step_minutes)

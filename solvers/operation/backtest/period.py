@@ -8,7 +8,6 @@ from functools import cache
 from itertools import pairwise
 from math import ceil, floor
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +17,7 @@ from solvers.schema.base import Input, Location, refuse, refuse_all, suggest
 from solvers.schema.horizon import SAME_INSTANT, Horizon, seconds_between
 from solvers.schema.problem import Problem
 from solvers.schema.series import MAX_STAMPED_VALUES, ByClock, Stamped, find_series, replaced
+from solvers.schema.zones import load_zone
 
 #: The request sets these for the whole backtest.
 _TIME_FIELDS = ("start", "end", "step_minutes", "first_step_minutes", "timezone")
@@ -171,7 +171,7 @@ def _horizon(site: Any) -> Horizon:
         refuse(("problem", "end"), f"The period, or a series, ends within a step of {start.isoformat()}")
     if steps > MAX_STAMPED_VALUES:
         refuse(("problem", "end"), f"Gives {steps:,} steps; the most is {MAX_STAMPED_VALUES:,}")
-    return Horizon(start, ZoneInfo(site.timezone) if site.timezone else None, steps, site.step_minutes, None)
+    return Horizon(start, load_zone(site.timezone) if site.timezone else None, steps, site.step_minutes, None)
 
 
 def _resolved(problem: Mapping[str, Any], site: Any, horizon: Horizon, part: str) -> Period:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from solvers.files.errors import FileError, quoted
+from solvers.schema.zones import load_zone
 
 #: Hours east of UTC, for abbreviations with one meaning.
 _OFFSETS = {
@@ -67,8 +68,8 @@ def of_cell(name: str, home: tzinfo, year: int) -> tzinfo:
         return timezone(size if offset[1] == "+" else -size) if size < timedelta(days=1) else UTC
     if name not in _SHARED:
         try:
-            return ZoneInfo(_REGIONS.get(name, name))
-        except (KeyError, ValueError, OSError):
+            return load_zone(_REGIONS.get(name, name))
+        except ValueError:
             pass
     raise FileError(
         f"The zone {quoted(name)} is unknown or has several meanings.", "file_timezone", "AREA/CITY"
@@ -78,7 +79,7 @@ def of_cell(name: str, home: tzinfo, year: int) -> tzinfo:
 def of_header(names: list[str], home: tzinfo, moments: list[datetime]) -> tzinfo:
     """The zone that a header gives a whole column. `moments` are spread over the time to be read."""
     if region := next((_REGIONS[name] for name in names if name in _REGIONS), None):
-        return ZoneInfo(region)
+        return load_zone(region)
     zone = of_cell(names[0], home, moments[0].year)
     seasonal = names[0].isalpha() and names[0] not in ("UTC", "GMT")
     if (
@@ -103,8 +104,8 @@ def of_option(text: str) -> tzinfo:
         if size <= WIDEST_OFFSET:
             return timezone(-size if found[1] == "-" else size)
     try:
-        return ZoneInfo(text)
-    except (KeyError, ValueError, OSError):
+        return load_zone(text)
+    except ValueError:
         if text.upper() in _OFFSETS.keys() - {"CET", "EET", "WET"}:
             return timezone(timedelta(hours=_OFFSETS[text.upper()]))
     raise ValueError("Must be an IANA time zone such as Europe/Berlin, or an offset such as UTC-4")
