@@ -14,7 +14,9 @@ from solvers.planning.objectives.ratio import linearised
 from solvers.planning.objectives.tradeoff import as_clean_as
 
 
-def calm_and_priced(system: System, goal: Goal, found: Outcome, run: Run, *, calm: bool) -> Outcome:
+def calm_and_priced(
+    system: System, goal: Goal, found: Outcome, run: Run, *, calm: bool, priced: bool
+) -> Outcome:
     assert found.plan is not None
     costs = linearised(goal, found.value)
     spent = goal.divisor.total(found.plan) if goal.divisor else 1.0
@@ -27,7 +29,7 @@ def calm_and_priced(system: System, goal: Goal, found: Outcome, run: Run, *, cal
         linear = exact.calm_switching(system, costs, linear, fixings, run)
     part = run.part(budget.MARGINAL_PRICES)
     linear = exact.with_dispatch(system, costs, linear, part)
-    prices = exact.marginal_prices(system, costs, linear, part)
+    prices = exact.marginal_prices(system, costs, linear, part) if priced else None
     if calm:
         linear = exact.calm_dispatch(system, costs, linear, fixings, run)
     assert linear.plan is not None

@@ -34,6 +34,7 @@ class Optimiser:
     cost: CostFunction
     #: None for the objective `cost`. For `price_penalty`, the penalty factors are in it.
     emission: CostFunction | None = None
+    priced: bool = True  # whether marginal prices are wanted
 
     @classmethod
     def of(cls, request: Request, lowered: Lowered) -> "Optimiser":
@@ -59,6 +60,10 @@ class Optimiser:
     def tolerance(self) -> float:
         given = self.solver.tolerance
         return OPTIMAL_GAP if given is None or self.is_heuristic else max(given, 1e-9)
+
+    def exactly(self) -> "Optimiser":
+        """The same, with `auto` in place of a metaheuristic."""
+        return replace(self, solver=Solver()) if self.is_heuristic else self
 
     def warm_up(self) -> None:
         """Compile the kernels that it needs, or load them."""
@@ -114,7 +119,8 @@ class Optimiser:
         if goal.tie_break:
             found = break_ties(system, goal.costs, goal.tie_break, found, run, calm=self.solver.calm)
         if exact.redispatch_seconds(system) < run.remaining() + 2 or found.dispatch:
-            found = calm_and_priced(system, goal, found, run, calm=self.solver.calm and not goal.tie_break)
+            calm = self.solver.calm and not goal.tie_break
+            found = calm_and_priced(system, goal, found, run, calm=calm, priced=self.priced)
         if found.stop_reason == "converged" and not found.within(OPTIMAL_GAP):
             return replace(found, stop_reason="tolerance")
         return found
