@@ -5,6 +5,7 @@ import numpy as np
 from solvers.core.arrays import Bools, Floats, Ints, sums_by
 from solvers.core.specs import Rule
 from solvers.methods.exact.model.columns import Columns
+from solvers.methods.exact.model.labels import EVERY
 
 _ENTRIES_AT_ONCE = 4_000_000
 
@@ -17,7 +18,7 @@ class Balance:
         self._bus, self._rate, self._columns = _injections(c)
         self._island = system.network.island[self._bus]
         self._load = system.network.by_island(system.buses.load)
-        self.rows = c.program.rows(self._load, self._load)
+        self.rows = c.program.rows("balance", self._load, self._load, step=EVERY, island=EVERY)
         c.program.add(self.rows[:, self._island], self._rate, self._columns)
         self.line_step, self.line = np.nonzero(monitored)
         self.line_rows = self._add_line_limits() if self.line.size else self.line
@@ -34,7 +35,9 @@ class Balance:
             network.flows(-self._c.system.buses.load)[step, line],
             network.lines.limit[step, line],
         )
-        rows = self._c.program.rows(-limit - unsupplied, limit - unsupplied)
+        rows = self._c.program.rows(
+            "line_limit", -limit - unsupplied, limit - unsupplied, line=line, step=step
+        )
         lines, place = np.unique(line, return_inverse=True)
         factors = network.shift_factors(lines)[:, self._bus]
         used = self._c.program.highs()[self._columns] != 0
@@ -63,7 +66,8 @@ class Balance:
         unmet = self._load[t, island[one]] - (rate.clip(0) * lows[columns]).sum(axis=1)
         most_given = unmet - (rate.clip(max=0) * highs[columns]).sum(axis=1)
         plain = flows.source[one] < 0
-        rows = c.program.rows(-np.inf, 0, (1, giving[plain]), (-unmet[plain], gives[plain]))
+        terms = (1, giving[plain]), (-unmet[plain], gives[plain])
+        rows = c.program.rows("gives_to_others", -np.inf, 0, *terms, flow=one[plain], step=t[plain])
         row, kind = np.nonzero(rate[plain] < 0)
         c.program.add(rows[row], rate[plain][row, kind], columns[plain][row, kind])
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Unpack
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from solvers.core.plan import Plan
 from solvers.core.specs import AT_THE_END, Limit, Role, Rule
 from solvers.core.system import System
 from solvers.methods.exact.model.commitment import Commitment
+from solvers.methods.exact.model.labels import EVERY, About
 from solvers.methods.exact.model.program import Program
 
 
@@ -23,17 +25,17 @@ class Columns:
         self.program, self.base = Program(), system.power_base()
         self.commitment = Commitment(self.program, system, fixings, count)
         self.on = self.commitment.on
-        self.power = self.powers(
-            fixings.low * fixings.must_run * count, fixings.high * fixings.may_run * count
-        )
-        self.forward = self.powers(fixings.flow_low.clip(0), fixings.flow_high.clip(0))
-        self.backward = self.powers((-fixings.flow_high).clip(0), (-fixings.flow_low).clip(0))
-        self.slack = {k: self._slack(system.limits[k], first) for k, first in system.elastic.items()}
+        least, most = fixings.low * fixings.must_run * count, fixings.high * fixings.may_run * count
+        self.power = self.powers("output", least, most, step=EVERY, unit=EVERY)
+        low, high = fixings.flow_low, fixings.flow_high
+        self.forward = self.powers("gives", low.clip(0), high.clip(0), step=EVERY, flow=EVERY)
+        self.backward = self.powers("takes", (-high).clip(0), (-low).clip(0), step=EVERY, flow=EVERY)
+        self.slack = {k: self._slack(k, first) for k, first in system.elastic.items()}
         #: Integer columns, and how to read their values off a plan.
         self.choices: list[tuple[Ints, Callable[[Plan], np.ndarray]]] = [(self.on, lambda plan: plan.running)]
 
-    def powers(self, low: Floats | float, high: Floats) -> Ints:
-        return self.program.columns(low, high, self.base)
+    def powers(self, family: str, low: Floats | float, high: Floats, **about: Unpack[About]) -> Ints:
+        return self.program.columns(family, low, high, self.base, **about)
 
     def slack_of(self, rule: Rule) -> tuple[Ints, Ints]:
         """The items whose limit of this rule is elastic, and their columns as (T, items)."""
@@ -51,11 +53,12 @@ class Columns:
         place = np.searchsorted(items, item[elastic])
         self.program.add(rows[elastic], sign, table[np.broadcast_to(step, item.shape)[elastic], place])
 
-    def _slack(self, limit: Limit, first: int) -> Ints:
+    def _slack(self, k: int, first: int) -> Ints:
+        limit = self.system.limits[k]
         most, scale = self._most_slack(limit)
         step = np.arange(self.system.steps)
         allowed = step == step[-1] if limit.rule in AT_THE_END else step >= first
-        return self.program.columns(0, np.maximum(most, 0) * allowed, scale)
+        return self.program.columns("slack", 0, np.maximum(most, 0) * allowed, scale, number=k, step=EVERY)
 
     def _most_slack(self, limit: Limit) -> tuple[Floats | float, float]:
         """The most that a limit could be missed by, and a typical size."""

@@ -8,6 +8,7 @@ from solvers.core.fixings import Fixings
 from solvers.core.notions import Units
 from solvers.core.plan import Infeasible
 from solvers.core.system import System
+from solvers.methods.exact.model.labels import EVERY, About
 from solvers.methods.exact.model.program import Program, Term
 
 _MOST_MATCHES = 300_000  # pairs of a stop and a start that may each get a column
@@ -23,19 +24,23 @@ class Commitment:
         self._program, self._system, self._fixings, self.count = program, system, fixings, count
         must_run, may_run, was_running = fixings.must_run, fixings.may_run, system.units.was_running
         self.free = may_run & ~must_run
-        self.choosing = choosing = self.free.any(axis=0)
+        self.choosing = choosing = np.asarray(self.free.any(axis=0))
         ran = np.vstack([was_running, must_run[:-1]])
         self._started, self._stopped = must_run & ~ran & ~choosing, ran & ~must_run & ~choosing
         if (must_run & ~may_run).any() or _too_soon(system.units, self._started, self._stopped):
             raise Infeasible
-        self.on = program.columns(must_run * count, may_run * count, integer=self.free)
-        self.ran = np.vstack([program.columns(was_running * count, was_running * count), self.on[:-1]])
+        cells = About(step=EVERY, unit=EVERY)
+        self.on = program.columns("on", must_run * count, may_run * count, integer=self.free, **cells)
+        initial = program.columns("initial_on", was_running * count, was_running * count, unit=EVERY)
+        self.ran = np.vstack([initial, self.on[:-1]])
         may_have_run = np.vstack([was_running, may_run[:-1]])
         self.may_start = self._started | (choosing & may_run & ~ran)
         self.may_stop = self._stopped | (choosing & may_have_run & ~must_run)
         # One of a group may start as another stops, so its starts do not follow from how many are on.
-        self.start = program.columns(self._started * count, self.may_start * count, integer=count > 1)
-        self.stop = program.columns(self._stopped * count, self.may_stop * count)
+        self.start = program.columns(
+            "start", self._started * count, self.may_start * count, integer=count > 1, **cells
+        )
+        self.stop = program.columns("stop", self._stopped * count, self.may_stop * count, **cells)
         if choosing.any():
             self._minimum_times()
 
@@ -43,15 +48,17 @@ class Commitment:
         """No more have started lately than are on, nor stopped than are off (Rajan and Takriti 2005)."""
         program, units, choosing = self._program, self._system.units, self.choosing
         on, start, stop = self.on[:, choosing], self.start[:, choosing], self.stop[:, choosing]
-        program.rows(0, 0, (1, on), (-1, self.ran[:, choosing]), (-1, start), (1, stop))
+        cells = About(step=EVERY, unit=choosing)
+        program.rows("switch", 0, 0, (1, on), (-1, self.ran[:, choosing]), (-1, start), (1, stop), **cells)
 
-        stays_on = program.rows(-np.inf, 0, (-1, on))
+        stays_on = program.rows("min_up", -np.inf, 0, (-1, on), **cells)
         step, earlier, unit = _steps_until(units.earliest_stop[:, choosing])
         outages = np.cumsum(~units.available[:, choosing], axis=0)
         unbroken = outages[step, unit] == outages[earlier, unit]
         program.add(stays_on[step, unit][unbroken], 1, start[earlier, unit][unbroken])
 
-        stays_off = program.rows(-np.inf, np.broadcast_to(self.count[choosing], on.shape), (1, on))
+        count = np.broadcast_to(self.count[choosing], on.shape)
+        stays_off = program.rows("min_down", -np.inf, count, (1, on), **cells)
         step, earlier, unit = _steps_until(units.earliest_start[:, choosing])
         program.add(stays_off[step, unit], 1, stop[earlier, unit])
 
@@ -95,9 +102,11 @@ class Commitment:
         stop_step = np.concatenate([stop_step, np.full(len(first_starts), steps)])
         off_for = np.concatenate([off_for, begins[first_starts] - switching.stopped_at[u]])
 
-        matches = program.columns(0, self.count[u] * self.may_start[start_step, u])
-        starts = program.rows(-np.inf, 0, (-1, self.start[:, u]))
-        stops = program.rows(-np.inf, np.append(np.zeros(steps), self.count[u]))
+        most = self.count[u] * self.may_start[start_step, u]
+        matches = program.columns("restart", 0, most, unit=u, number=stop_step, step=start_step)
+        starts = program.rows("restart_needs_start", -np.inf, 0, (-1, self.start[:, u]), unit=u, step=EVERY)
+        stopped_before = np.append(np.zeros(steps), self.count[u])
+        stops = program.rows("restart_needs_stop", -np.inf, stopped_before, unit=u, step=EVERY)
         program.add(stops[:-1], -1, self.stop[:, u])
         program.add(starts[start_step], 1, matches)
         program.add(stops[stop_step], 1, matches)
@@ -114,15 +123,20 @@ class Commitment:
         if difference == 0:
             return 0.0, start
         still_warm = begins - switching.stopped_at[u] < hours
-        warm = program.columns(0, np.full(len(begins), self.count[u]))
+        about = About(unit=u, number=tier, step=EVERY)
+        warm = program.columns("warm_start", 0, np.full(len(begins), self.count[u]), **about)
         step, earlier, _ = _steps_until(np.searchsorted(begins, begins + hours)[:, None])
         step, earlier = step[step > earlier], earlier[step > earlier]
         if difference < 0:
-            program.rows(-np.inf, 0, (1, warm), (-1, start))
-            program.add(program.rows(-np.inf, still_warm * self.count[u], (1, warm))[step], -1, stop[earlier])
+            program.rows("warm_needs_start", -np.inf, 0, (1, warm), (-1, start), **about)
+            most = still_warm * self.count[u]
+            rows = program.rows("warm_needs_stop", -np.inf, most, (1, warm), **about)
+            program.add(rows[step], -1, stop[earlier])
         else:
-            program.rows(0, np.inf, (1, warm[still_warm]), (-1, start[still_warm]))
-            program.rows(-1, np.inf, (1, warm[step]), (-1, start[step]), (-1, stop[earlier]))
+            terms = (1, warm[still_warm]), (-1, start[still_warm])
+            program.rows("warm_at_first", 0, np.inf, *terms, unit=u, number=tier, step=still_warm)
+            after_stop = (1, warm[step]), (-1, start[step]), (-1, stop[earlier])
+            program.rows("warm_after_stop", -1, np.inf, *after_stop, unit=u, number=tier, step=step)
         return difference, warm
 
 

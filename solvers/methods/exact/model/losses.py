@@ -5,6 +5,7 @@ import numpy as np
 from solvers.core.arrays import Floats, Ints
 from solvers.core.plan import Plan
 from solvers.methods.exact.model.approximation import Approximation
+from solvers.methods.exact.model.labels import EVERY
 from solvers.methods.exact.model.model import Model
 
 
@@ -24,7 +25,7 @@ class LossEnvelope:
         fixings = model.fixings
         low, high = fixings.low * fixings.must_run, fixings.high * fixings.may_run
         most = ((high @ np.abs(self._b)) * high).sum(axis=1)
-        self._loss = model.powers(-most, most)
+        self._loss = model.powers("loss", -most, most, step=EVERY)
         model.program.add(model.balance.rows[:, 0], -1, self._loss)
         self._add_corner_plane(low, high - low)
         self._add_corner_plane(high, low - high)
@@ -41,7 +42,8 @@ class LossEnvelope:
         slope = 2 * corner @ self._b + diagonal @ self._b.clip(0)
         at_corner = ((corner @ self._b) * corner).sum(axis=1)
         intercept = at_corner - (slope * corner).sum(axis=1)
-        self._model.program.rows(-np.inf, intercept, (1, self._loss), (-slope, self._model.power))
+        terms = (1, self._loss), (-slope, self._model.power)
+        self._model.program.rows("loss_plane", -np.inf, intercept, *terms, step=EVERY)
 
     def _add_tangent(self, side: int, steps: Ints, power: Floats) -> None:
         """side x b is a convex matrix, which gets a tangent, plus a concave diagonal, which gets chords."""
@@ -49,7 +51,8 @@ class LossEnvelope:
         convex = side * self._b - concavity * np.eye(len(self._b))
         slope = 2 * power @ convex
         intercept = -((power @ convex) * power).sum(axis=1)
-        rows = program.rows(intercept, np.inf, (side, self._loss[steps]), (-slope, self._model.power[steps]))
+        terms = (side, self._loss[steps]), (-slope, self._model.power[steps])
+        rows = program.rows("loss_tangent", intercept, np.inf, *terms, step=steps)
         if concavity:
             used = np.isin(self._segment_step, steps)
             row = rows[np.searchsorted(steps, self._segment_step[used])]

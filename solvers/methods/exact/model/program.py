@@ -1,11 +1,12 @@
 """A linear program written straight into sparse triplets: a modelling layer costs more than these solves."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
+from solvers.methods.exact.model.labels import About, Block
 
 #: Coefficients and their columns. Columns have the shape of the rows, or one more axis to sum over.
 Term = tuple[Any, Ints]
@@ -60,17 +61,22 @@ class Matrix:
 
 
 class Program:
-    """Collects columns and rows in blocks; each call returns their indices in the block's shape."""
+    """Collects columns and rows in blocks; each call returns their indices in the block's shape.
+
+    A block has the name of its family, as docs/model.md lists it, and says what each member is about.
+    """
 
     def __init__(self) -> None:
         self.width = self.height = 0
         self._columns: list[tuple[Floats, Floats, Floats, Bools]] = []
         self._rows: list[tuple[Floats, Floats]] = []
         self._entries: list[tuple[Ints, Ints, Floats]] = [_NO_ENTRIES]
+        self.column_blocks: list[Block] = []
+        self.row_blocks: list[Block] = []
 
     @classmethod
     def extending(cls, m: Matrix) -> "Program":
-        """A program that begins as this one."""
+        """A program that begins as this one. A matrix has no labels, so it cannot be written."""
         program = cls()
         program.width, program.height = len(m.low), len(m.row_low)
         program._columns.append((m.low, m.high, m.scale, m.integer))
@@ -78,21 +84,32 @@ class Program:
         program._entries.append((m.row, m.column, m.value))
         return program
 
-    def columns(self, low: Any, high: Any, scale: Any = 1.0, *, integer: Any = False) -> Ints:
+    def columns(
+        self,
+        family: str,
+        low: Any,
+        high: Any,
+        scale: Any = 1.0,
+        *,
+        integer: Any = False,
+        **about: Unpack[About],
+    ) -> Ints:
         shape = np.broadcast(low, high).shape
         if 0 in shape and self._columns:  # a small site has many empty blocks
             return np.zeros(shape, np.int64)
         block = _flat(low, shape), _flat(high, shape), _flat(scale, shape), _flat(integer, shape, bool)
         self._columns.append(block)
+        self.column_blocks.append((family, shape, about))
         self.width += block[0].size
         return np.arange(self.width - block[0].size, self.width).reshape(shape)
 
-    def rows(self, low: Any, high: Any, *terms: Term) -> Ints:
+    def rows(self, family: str, low: Any, high: Any, *terms: Term, **about: Unpack[About]) -> Ints:
         """Rows in the shape of `low` and `high` or, if both are numbers, of the first term's columns."""
         shape = np.broadcast(low, high).shape or terms[0][1].shape
         if 0 in shape and self._rows:
             return np.zeros(shape, np.int64)
         self._rows.append((_flat(low, shape), _flat(high, shape)))
+        self.row_blocks.append((family, shape, about))
         size = self._rows[-1][0].size
         rows = np.arange(self.height, self.height + size).reshape(shape)
         self.height += size

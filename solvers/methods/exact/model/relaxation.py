@@ -9,6 +9,7 @@ from solvers.core.fixings import arch_around, has_linear_curves
 from solvers.core.plan import Plan
 from solvers.methods.exact.model.approximation import Approximation
 from solvers.methods.exact.model.flows import add_directions
+from solvers.methods.exact.model.labels import About
 from solvers.methods.exact.model.losses import LossEnvelope
 from solvers.methods.exact.model.model import Model
 from solvers.methods.exact.model.program import Term
@@ -47,11 +48,11 @@ class Relaxation:
         self.model, self.program, self.approximation = model, model.program, approximation
         self.system, self._functions, spans = model.system, model.functions, approximation
         cells = model.on.ravel(), model.power.ravel()
-        self._span_on, self._span_power = self._divide(*cells, spans.cell, spans.low, spans.high)
+        self._span_on, self._span_power = self._divide(*cells, spans.cell, spans.cell, spans.low, spans.high)
         self._keep_to_the_spans()
         self._span, self._low, self._high = spans.segments()
         self._on, self._power = self._divide(
-            self._span_on, self._span_power, self._span, self._low, self._high
+            self._span_on, self._span_power, self._span, spans.cell[self._span], self._low, self._high
         )
         if spans.exclusive.any():
             add_directions(model, model.balance, spans.exclusions, spans.exclusive)
@@ -63,24 +64,32 @@ class Relaxation:
                 model, spans, self._span, (self._low, self._high), (self._on, self._power)
             )
         self.objective = self._priced(self._functions[0])
-        for cap in self.system.caps:
-            row = self.program.rows(-np.inf, np.array([cap.limit]))
+        for n, cap in enumerate(self.system.caps):
+            row = self.program.rows("cap", -np.inf, np.array([cap.limit]), cap=n)
             for coefficients, columns in self._priced(cap.costs):
                 self.program.add(row[0], coefficients, columns)
 
-    def _divide(self, on: Ints, power: Ints, parent: Ints, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+    def _about(self, cell: Ints) -> About:
+        step, unit = np.divmod(cell, max(self.model.on.shape[1], 1))
+        return About(unit=unit, step=step)
+
+    def _divide(
+        self, on: Ints, power: Ints, parent: Ints, cell: Ints, low: Floats, high: Floats
+    ) -> tuple[Ints, Ints]:
         """Columns for parts of which one is chosen. An only part uses its parent's."""
         program, part_on, part_power = self.program, on[parent], power[parent]
         several = np.bincount(parent)[parent] > 1
         if not several.any():
             return part_on, part_power
-        part_on[several] = program.columns(0, np.ones(several.sum()), integer=True)
-        part_power[several] = program.columns(0, high[several], self.model.base)
-        parents, place = np.unique(parent[several], return_inverse=True)
-        for whole, parts in ((on, part_on), (power, part_power)):
-            program.add(program.rows(0, 0, (-1, whole[parents]))[place], 1, parts[several])
-        program.rows(0, np.inf, (1, part_power[several]), (-low[several], part_on[several]))
-        program.rows(-np.inf, 0, (1, part_power[several]), (-high[several], part_on[several]))
+        parents, first, place = np.unique(parent[several], return_index=True, return_inverse=True)
+        parts, wholes = self._about(cell[several]), self._about(cell[several][first])
+        chosen = program.columns("part_on", 0, np.ones(several.sum()), integer=True, **parts)
+        output = self.model.powers("part_output", 0, high[several], **parts)
+        program.add(program.rows("one_part", 0, 0, (-1, on[parents]), **wholes)[place], 1, chosen)
+        program.add(program.rows("part_sum", 0, 0, (-1, power[parents]), **wholes)[place], 1, output)
+        program.rows("part_min", 0, np.inf, (1, output), (-low[several], chosen), **parts)
+        program.rows("part_max", -np.inf, 0, (1, output), (-high[several], chosen), **parts)
+        part_on[several], part_power[several] = chosen, output
         return part_on, part_power
 
     def _keep_to_the_spans(self) -> None:
@@ -88,21 +97,22 @@ class Relaxation:
         spans, fixings = self.approximation, self.model.fixings
         barred = fixings.may_run.ravel().copy()
         barred[spans.cell] = False
-        self.program.rows(0, 0, (1, self.model.on.ravel()[barred]))
+        cell = np.flatnonzero(barred)
+        self.program.rows("no_part", 0, 0, (1, self.model.on.ravel()[cell]), **self._about(cell))
         alone = self._span_on == self.model.on.ravel()[spans.cell]
         raised = alone & (spans.low > fixings.low.ravel()[spans.cell])
-        self.program.rows(
-            0, np.inf, (1, self._span_power[raised]), (-spans.low[raised], self._span_on[raised])
-        )
+        terms = (1, self._span_power[raised]), (-spans.low[raised], self._span_on[raised])
+        self.program.rows("part_min", 0, np.inf, *terms, unit=spans.unit[raised], step=spans.step[raised])
         cut = alone & (spans.high < fixings.high.ravel()[spans.cell])
-        self.program.rows(-np.inf, 0, (1, self._span_power[cut]), (-spans.high[cut], self._span_on[cut]))
+        terms = (1, self._span_power[cut]), (-spans.high[cut], self._span_on[cut])
+        self.program.rows("part_max", -np.inf, 0, *terms, unit=spans.unit[cut], step=spans.step[cut])
 
     def _priced(self, costs: CostFunction) -> list[Term]:
         spans, curves = self.approximation, costs.curves
         hours = self.system.hours[spans.step]
         terms, constant = self.model.priced(costs)
         terms += [
-            (constant, self.program.columns(np.ones(1), 1)),
+            (constant, self.program.columns("one", np.ones(1), 1)),
             (hours * curves.poly[spans.piece, 0], self._span_on),
             (hours * curves.poly[spans.piece, 1], self._span_power),
         ]
@@ -125,13 +135,13 @@ class Relaxation:
         piece, low, high = self.approximation.piece[self._span[dipped]], self._low[dipped], self._high[dipped]
         depth, frequency = curves.valve[piece], curves.frequency[piece]
         one_arch, left = _on_one_arch(curves, piece, low, high)
-        rate = self.program.columns(depth, 0, -depth)
+        about = self._about(self.approximation.cell[self._span[dipped]])
+        rate = self.program.columns("dip", depth, 0, -depth, **about)
         for power in (low, (low + high) / 2, high):
             slope = one_arch * depth * frequency * np.cos(frequency * (power - left))
             intercept = np.where(one_arch, depth * np.sin(frequency * (power - left)), depth) - slope * power
-            self.program.rows(
-                0, np.inf, (1, rate), (-intercept, self._on[dipped]), (-slope, self._power[dipped])
-            )
+            below = (-intercept, self._on[dipped]), (-slope, self._power[dipped])
+            self.program.rows("dip_tangent", 0, np.inf, (1, rate), *below, **about)
         return self.system.hours[self.approximation.step[self._span[dipped]]], rate
 
     def _above_tangents(self, convex: Curves) -> Term:
@@ -147,9 +157,12 @@ class Relaxation:
         np.maximum.at(size, place, np.abs(intercept) + np.abs(slope) * spans.high[span])
         np.maximum.at(steepest, place, np.abs(slope))
         size *= self.model.commitment.count[spans.unit[curved]]
-        rate = self.program.columns(-size, size, steepest * self.model.base)
+        about = About(unit=spans.unit[curved], step=spans.step[curved])
+        rate = self.program.columns("curve", -size, size, steepest * self.model.base, **about)
         below = (-intercept, self._span_on[span]), (-slope, self._span_power[span])
-        self.program.rows(0, np.inf, (1, rate[place]), *below)
+        self.program.rows(
+            "tangent", 0, np.inf, (1, rate[place]), *below, unit=spans.unit[span], step=spans.step[span]
+        )
         return self.system.hours[spans.step[curved]], rate
 
     def plan(self, x: Floats) -> Plan:

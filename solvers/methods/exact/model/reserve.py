@@ -5,6 +5,7 @@ import numpy as np
 from solvers.core.arrays import Bools, Ints
 from solvers.core.specs import Rule
 from solvers.methods.exact.model.columns import Columns
+from solvers.methods.exact.model.labels import EVERY, About
 from solvers.methods.exact.model.reservoirs import Levels
 from solvers.methods.exact.model.units import Held
 
@@ -15,7 +16,7 @@ def add_reserve(c: Columns, levels: Levels | None) -> Held | None:
     asked = np.flatnonzero(required > 0)
     if not asked.size:
         return None
-    rows = c.program.rows(required[asked], np.inf)
+    rows = c.program.rows("reserve", required[asked], np.inf, step=asked)
     c.give_slack(Rule.RESERVE, rows, 1, asked, np.zeros_like(asked))
     if levels and system.reservoirs.reserve_per_level.any():
         c.program.add(rows[:, None], 1, _from_reservoirs(c, levels, asked))
@@ -23,7 +24,8 @@ def add_reserve(c: Columns, levels: Levels | None) -> Held | None:
     giving = (required > 0)[:, None] & units.gives_reserve & c.fixings.may_run
     if system.reserve.ramp_limited and (where := giving & _out_of_reach(c)).any():
         room = np.minimum(units.rating - c.fixings.low, 2 * required[:, None]).clip(0)
-        held, giving = Held(where, c.powers(0, room * where * c.commitment.count)), giving & ~where
+        columns = c.powers("unit_reserve", 0, room * where * c.commitment.count, step=EVERY, unit=EVERY)
+        held, giving = Held(where, columns), giving & ~where
         c.program.add(rows[:, None], 1, held.columns[asked])
     # Headroom beyond the whole reserve adds nothing, and would loosen the row for a fractional `on`.
     rating = np.minimum(units.rating, c.fixings.high + 2 * required[:, None])
@@ -49,17 +51,20 @@ def _from_reservoirs(c: Columns, levels: Levels, asked: Ints) -> Ints:
     giving = np.flatnonzero(stores.reserve_per_level[levels.tracked])
     own, cells = levels.tracked[giving], np.ix_(asked, giving)
     most = np.repeat(2 * c.system.reserve.required[asked, None], len(own), axis=1)
-    held, flow = c.powers(0, most), np.ix_(asked, stores.flow[own])
+    about = About(step=asked, reservoir=own)
+    held, flow = c.powers("store_reserve", 0, most, **about), np.ix_(asked, stores.flow[own])
     limit = stores.reserve_limit[np.ix_(asked, own)]
-    c.program.rows(-np.inf, limit, (1, held), (1, c.forward[flow]), (-1, c.backward[flow]))
+    net = (1, c.forward[flow]), (-1, c.backward[flow])
+    c.program.rows("reserve_power", -np.inf, limit, (1, held), *net, **about)
 
     # Until a level has been above its floor it holds none, and this row must not bind.
     floor, inside = levels.floor[giving], levels.inside[cells]
     relief = (floor - levels.lowest[1:][cells]).clip(0) * (floor > 0)
     terms = (1 / stores.reserve_per_level[own], held), (-1, levels.gained[cells]), (relief, inside)
-    rows = c.program.rows(-np.inf, relief - floor, *terms)
+    rows = c.program.rows("reserve_energy", -np.inf, relief - floor, *terms, **about)
     steps, items = np.broadcast_arrays(asked[:, None], own)
     c.give_slack(Rule.FLOOR, rows.ravel(), -1, steps.ravel(), items.ravel())
     below = floor > 0
-    c.program.rows(-np.inf, 0, (1, held[:, below]), (-most[:, below], inside[:, below]))
+    once_inside = (1, held[:, below]), (-most[:, below], inside[:, below])
+    c.program.rows("reserve_in_band", -np.inf, 0, *once_inside, step=asked, reservoir=own[below])
     return held

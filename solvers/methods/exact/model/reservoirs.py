@@ -6,6 +6,7 @@ from solvers.core.arrays import Floats, Ints
 from solvers.core.fixings import OPEN, been_inside
 from solvers.core.specs import Rule
 from solvers.methods.exact.model.columns import Columns
+from solvers.methods.exact.model.labels import EVERY, About
 
 
 class Levels:
@@ -28,13 +29,17 @@ class Levels:
             stores.ceiling[self.tracked] - initial,
         )
         self.lowest, self.highest = self._reach()
-        every = c.program.columns(self.lowest, self.highest, c.base * c.system.hours[-1])
+        self._cells, energy = About(step=EVERY, reservoir=self.tracked), c.base * c.system.hours[-1]
+        from_before = About(step=slice(-1, None), reservoir=self.tracked)
+        every = c.program.columns("gained", self.lowest, self.highest, energy, **from_before)
         self.before, self.gained = every[:-1], every[1:]
         self._add_dynamics()
         self._add_targets()
         fixed = c.fixings.inside[:, self.tracked]
         #: Whether each has been inside its band by the step's end.
-        self.inside = c.program.columns(fixed == 1, fixed != 0, integer=fixed == OPEN)
+        self.inside = c.program.columns(
+            "in_band", fixed == 1, fixed != 0, integer=fixed == OPEN, **self._cells
+        )
         if (fixed == OPEN).any():
             c.choices.append((self.inside, lambda plan: been_inside(c.system, plan)[:, self.tracked]))
         self._add_floors()
@@ -44,7 +49,9 @@ class Levels:
     def _add_totals(self, loads: Ints) -> None:
         c, stores = self._c, self._c.system.reservoirs
         served = c.system.hours, c.backward[:, stores.flow[loads]].T
-        rows = c.program.rows(stores.final_low[loads], stores.final_high[loads], served)
+        rows = c.program.rows(
+            "energy", stores.final_low[loads], stores.final_high[loads], served, reservoir=loads
+        )
         c.give_slack(Rule.FINAL_LOW, rows, 1, -1, loads)
 
     def _reach(self) -> tuple[Floats, Floats]:
@@ -69,20 +76,21 @@ class Levels:
         lost = (1 - retention) * stores.initial[own] + stores.usage[:, own]
         filled = -hours * stores.fill_efficiency[own], c.backward[:, flow]
         drained = hours / stores.drain_efficiency[own], c.forward[:, flow]
-        c.program.rows(-lost, -lost, (1, self.gained), (-retention, self.before), filled, drained)
+        terms = (1, self.gained), (-retention, self.before), filled, drained
+        c.program.rows("level", -lost, -lost, *terms, **self._cells)
 
     def _add_targets(self) -> None:
         c, own, stores = self._c, self.tracked, self._c.system.reservoirs
         # A final charge of nothing asks for nothing, even of a level that slack has let below empty.
         least = np.where(stores.final_low[own] > 0, stores.final_low[own], -np.inf) - stores.initial[own]
-        rows = c.program.rows(least, stores.final_high[own] - stores.initial[own], (1, self.gained[-1]))
+        most = stores.final_high[own] - stores.initial[own]
+        rows = c.program.rows("final_level", least, most, (1, self.gained[-1]), reservoir=own)
         c.give_slack(Rule.FINAL_LOW, rows, 1, -1, own)
         c.give_slack(Rule.FINAL_HIGH, rows, -1, -1, own)
         t, r = np.nonzero(np.isfinite(stores.target[:, own]))
         if t.size:
-            rows = c.program.rows(
-                stores.target[t, own[r]] - stores.initial[own[r]], np.inf, (1, self.gained[t, r])
-            )
+            least = stores.target[t, own[r]] - stores.initial[own[r]]
+            rows = c.program.rows("target", least, np.inf, (1, self.gained[t, r]), reservoir=own[r], step=t)
             c.give_slack(Rule.TARGET, rows, 1, t, own[r])
 
     def _add_floors(self) -> None:
@@ -94,24 +102,33 @@ class Levels:
             drains = ((stores.usage > 0) | (stores.retention < 1))[:, own].any(axis=0)
             outside = np.where(self.floor[r] > 0, -stores.initial[own] * drains, self.floor[r])
             terms = (1, self.gained[t, r]), (outside - self.floor[r], self.inside[t, r])
-            c.give_slack(Rule.FLOOR, c.program.rows(outside, np.inf, *terms), 1, t, own)
+            rows = c.program.rows("floor", outside, np.inf, *terms, reservoir=own, step=t)
+            c.give_slack(Rule.FLOOR, rows, 1, t, own)
 
     def _add_recovery(self) -> None:
         c, program = self._c, self._c.program
         below, above = self.floor > 0, self.ceiling < 0
         flow, none = c.system.reservoirs.flow[self.tracked], np.zeros(len(self.tracked))
-        was_inside = np.vstack([program.columns(none, none), self.inside[:-1]])
-        program.rows(0, np.inf, (1, self.inside[:, below | above]), (-1, was_inside[:, below | above]))
+        at_first = program.columns("initial_in_band", none, none, reservoir=self.tracked)
+        was_inside, outside = np.vstack([at_first, self.inside[:-1]]), below | above
+        stays = (1, self.inside[:, outside]), (-1, was_inside[:, outside])
+        program.rows("stays_in_band", 0, np.inf, *stays, step=EVERY, reservoir=self.tracked[outside])
 
         most = c.system.flows.high[:, flow[below]]
-        program.rows(-np.inf, 0, (1, c.forward[:, flow[below]]), (-most, was_inside[:, below]))
+        cells = About(step=EVERY, reservoir=self.tracked[below])
+        terms = (1, c.forward[:, flow[below]]), (-most, was_inside[:, below])
+        program.rows("too_low_to_give", -np.inf, 0, *terms, **cells)
         room = (self.highest[1:] - self.floor).clip(0)[:, below]
         limit = np.broadcast_to(self.floor[below], room.shape)
-        program.rows(-np.inf, limit, (1, self.gained[:, below]), (-room, self.inside[:, below]))
+        terms = (1, self.gained[:, below]), (-room, self.inside[:, below])
+        program.rows("below_band", -np.inf, limit, *terms, **cells)
 
         most = -c.system.flows.low[:, flow[above]]
-        program.rows(-np.inf, 0, (1, c.backward[:, flow[above]]), (-most, was_inside[:, above]))
-        program.rows(-np.inf, 0, (1, self.gained[:, above]), (-self.ceiling[above], self.inside[:, above]))
+        cells = About(step=EVERY, reservoir=self.tracked[above])
+        terms = (1, c.backward[:, flow[above]]), (-most, was_inside[:, above])
+        program.rows("too_high_to_take", -np.inf, 0, *terms, **cells)
+        terms = (1, self.gained[:, above]), (-self.ceiling[above], self.inside[:, above])
+        program.rows("ceiling", -np.inf, 0, *terms, **cells)
 
     def add_one_way_cuts(self, where: np.ndarray) -> None:
         """Where a flow goes one way only, (T, F), it cannot fill more than the room there was, or drain more
@@ -125,6 +142,8 @@ class Levels:
         lost = (1 - retention) * stores.initial[own] + stores.usage[t, own]
         before = retention, self.before[t, r]
         filled = hours * stores.fill_efficiency[own], c.backward[t, flow]
-        c.program.rows(-np.inf, np.maximum(self.highest[t + 1, r] + lost, self.highest[t, r]), before, filled)
+        most = np.maximum(self.highest[t + 1, r] + lost, self.highest[t, r])
+        c.program.rows("room_to_fill", -np.inf, most, before, filled, reservoir=own, step=t)
         drained = -hours / stores.drain_efficiency[own], c.forward[t, flow]
-        c.program.rows(np.minimum(self.lowest[t + 1, r] + lost, self.lowest[t, r]), np.inf, before, drained)
+        least = np.minimum(self.lowest[t + 1, r] + lost, self.lowest[t, r])
+        c.program.rows("left_to_drain", least, np.inf, before, drained, reservoir=own, step=t)

@@ -9,6 +9,7 @@ from solvers.core.fixings import OPEN, nearest_polygons, open_joints
 from solvers.core.plan import Plan
 from solvers.core.specs import Rule
 from solvers.methods.exact.model.columns import Columns
+from solvers.methods.exact.model.labels import EVERY, About
 from solvers.methods.exact.model.program import Term
 
 
@@ -22,16 +23,17 @@ class Held(NamedTuple):
 def add_must_run(c: Columns) -> None:
     """Only an elastic must-run needs rows; otherwise it fixes the columns."""
     units, slack = c.slack_of(Rule.MUST_RUN)
-    asked = c.system.units.must_run[:, units]
-    per_hour = np.broadcast_to(1 / c.system.hours[:, None], asked.shape)
-    c.program.rows(1, np.inf, (1, c.on[:, units][asked]), (per_hour[asked], slack[asked]))
+    t, k = np.nonzero(c.system.units.must_run[:, units])
+    terms = (1, c.on[t, units[k]]), (1 / c.system.hours[t], slack[t, k])
+    c.program.rows("must_run", 1, np.inf, *terms, unit=units[k], step=t)
 
 
 def add_output_limits(c: Columns, held: Held | None) -> None:
     units, fixings, free = c.system.units, c.fixings, c.commitment.free
     if free.any():
-        plain = _free_without_segments(c)
-        c.program.rows(0, np.inf, (1, c.power[plain]), (-fixings.low[plain], c.on[plain]))
+        t, u = np.nonzero(_free_without_segments(c))
+        terms = (1, c.power[t, u]), (-fixings.low[t, u], c.on[t, u])
+        c.program.rows("min_output", 0, np.inf, *terms, unit=u, step=t)
     if not (c.commitment.may_start.any() or c.commitment.may_stop.any()) and held is None:
         return
     own_rows = fixings.may_run
@@ -43,7 +45,8 @@ def add_output_limits(c: Columns, held: Held | None) -> None:
 
     excess = np.nan_to_num(units.initial_output) - units.stop_limit[0]
     too_high = np.flatnonzero((excess > 1e-3 * c.system.tolerance) & c.commitment.may_stop[0])
-    rows = c.program.rows(-np.inf, 0, (excess[too_high], c.commitment.stop[0, too_high]))
+    stops = excess[too_high], c.commitment.stop[0, too_high]
+    rows = c.program.rows("first_stop", -np.inf, 0, stops, unit=too_high)
     c.give_slack(Rule.RAMP, rows, -1, 0, too_high)
 
 
@@ -69,7 +72,9 @@ def _add_ceilings(c: Columns, where: Bools, top: Floats, stop_limit: Floats, hel
         t, u = np.nonzero(cells)
         terms: list[Term] = [(1, c.power[t, u]), (-top[t, u], c.on[t, u])]
         terms += [(at_start[t, u], commitment.start[t, u]), (at_stop[t, u], commitment.stop[after[t], u])]
-        rows = c.program.rows(-np.inf, 0, *terms, *([(1, held.columns[t, u])] if held else []))
+        if held:
+            terms.append((1, held.columns[t, u]))
+        rows = c.program.rows("headroom" if held else "max_output", -np.inf, 0, *terms, unit=u, step=t)
         c.give_slack(Rule.RAMP, rows, -1, slack_step[t], u)
 
     needed = where & (_free_without_segments(c) | (start_cut > 0) | (stop_cut > 0) | (held is not None))
@@ -79,9 +84,11 @@ def _add_ceilings(c: Columns, where: Bools, top: Floats, stop_limit: Floats, hel
         add(where & apart, (-beyond).clip(0), stop_cut, after)
     if elastic:  # slack lifts no unit above its top, nor its reserve
         t, u = np.nonzero(needed)
-        c.program.rows(-np.inf, 0, (1, c.power[t, u]), (-c.fixings.high[t, u], c.on[t, u]))
+        output, on = (1, c.power[t, u]), c.on[t, u]
+        c.program.rows("max_output", -np.inf, 0, output, (-c.fixings.high[t, u], on), unit=u, step=t)
         if held:
-            c.program.rows(-np.inf, 0, (1, c.power[t, u]), (1, held.columns[t, u]), (-top[t, u], c.on[t, u]))
+            reserve = 1, held.columns[t, u]
+            c.program.rows("headroom", -np.inf, 0, output, reserve, (-top[t, u], on), unit=u, step=t)
 
 
 def add_total_capacity(c: Columns) -> None:
@@ -97,7 +104,7 @@ def add_total_capacity(c: Columns) -> None:
     top = np.where(in_reserve, np.maximum(units.rating, fixings.high), fixings.high)
     t = np.flatnonzero(c.commitment.free.any(axis=1) & (needed > system.tolerance))
     least = needed[t] - 1e-3 * system.tolerance
-    c.program.rows(least, np.inf, (np.minimum(top[t], least[:, None]), c.on[t]))
+    c.program.rows("total_capacity", least, np.inf, (np.minimum(top[t], least[:, None]), c.on[t]), step=t)
 
 
 def add_ramps(c: Columns, held: Held | None) -> None:
@@ -107,7 +114,8 @@ def add_ramps(c: Columns, held: Held | None) -> None:
     if np.isinf(units.ramp_up).all() and np.isinf(units.ramp_down).all():
         return
     initial = np.nan_to_num(units.initial_output)
-    before = np.vstack([c.powers(initial * commitment.count, initial * commitment.count), c.power[:-1]])
+    in_all = initial * commitment.count
+    before = np.vstack([c.powers("initial_output", in_all, in_all, unit=EVERY), c.power[:-1]])
     low_before, high_before = np.vstack([initial, fixings.low[:-1]]), np.vstack([initial, fixings.high[:-1]])
     known = units.was_running & ~np.isnan(units.initial_output)
     linked = fixings.may_run & np.vstack([known, fixings.may_run[:-1]])
@@ -120,9 +128,10 @@ def add_ramps(c: Columns, held: Held | None) -> None:
         rise.append((held.where[t, u], held.columns[t, u]))
     if commitment.choosing.any():
         rise += [(-ramp - least, c.on[t, u]), (least, commitment.ran[t, u])]
-        rows = c.program.rows(-np.inf, 0, *rise, (ramp + least - edge, commitment.start[t, u]))
+        rise.append((ramp + least - edge, commitment.start[t, u]))
+        rows = c.program.rows("ramp_up", -np.inf, 0, *rise, unit=u, step=t)
     else:
-        rows = c.program.rows(-np.inf, ramp * commitment.count[u], *rise)
+        rows = c.program.rows("ramp_up", -np.inf, ramp * commitment.count[u], *rise, unit=u, step=t)
     c.give_slack(Rule.RAMP, rows, -1, t, u)
 
     t, u = np.nonzero(linked & (units.ramp_down < high_before - fixings.low))
@@ -134,9 +143,10 @@ def add_ramps(c: Columns, held: Held | None) -> None:
     fall: list[Term] = [(1, before[t, u]), (-1, c.power[t, u])]
     if commitment.choosing.any():
         fall += [(-ramp - least, commitment.ran[t, u]), (least, c.on[t, u])]
-        rows = c.program.rows(-np.inf, 0, *fall, (ramp + least - edge, commitment.stop[t, u]))
+        fall.append((ramp + least - edge, commitment.stop[t, u]))
+        rows = c.program.rows("ramp_down", -np.inf, 0, *fall, unit=u, step=t)
     else:
-        rows = c.program.rows(-np.inf, ramp * commitment.count[u], *fall)
+        rows = c.program.rows("ramp_down", -np.inf, ramp * commitment.count[u], *fall, unit=u, step=t)
     c.give_slack(Rule.RAMP, rows, -1, t, u)
 
 
@@ -146,27 +156,31 @@ def add_segments(c: Columns) -> Ints:
     unit = segments.unit
     least, most = segments.filled(fixings.low), segments.filled(fixings.high)
     count = commitment.count[unit]
-    filled = c.powers(least * fixings.must_run[:, unit] * count, most * fixings.may_run[:, unit] * count)
+    bounds = least * fixings.must_run[:, unit] * count, most * fixings.may_run[:, unit] * count
+    filled = c.powers("segment", *bounds, step=EVERY, unit=unit)
     owners, first, place = np.unique(unit, return_index=True, return_inverse=True)
-    whole = program.rows(0, 0, (-1, c.power[:, owners]), (segments.low[first], c.on[:, owners]))
+    above_the_first = (-1, c.power[:, owners]), (segments.low[first], c.on[:, owners])
+    whole = program.rows("segment_sum", 0, 0, *above_the_first, step=EVERY, unit=owners)
     program.add(whole[:, place], 1, filled)
 
     t, k = np.nonzero(commitment.free[:, unit])
     terms: list[Term] = [(1, filled[t, k]), (-most[t, k], c.on[t, unit[k]])]
     if not c.system.is_elastic(Rule.RAMP):
         terms += _start_and_stop_cuts(c, most, t, k)
-    program.rows(-np.inf, 0, *terms)
+    program.rows("segment_max", -np.inf, 0, *terms, unit=unit[k], step=t)
     t, k = np.nonzero(commitment.free[:, unit] & (least > 0))
-    program.rows(0, np.inf, (1, filled[t, k]), (-least[t, k], c.on[t, unit[k]]))
+    terms = [(1, filled[t, k]), (-least[t, k], c.on[t, unit[k]])]
+    program.rows("segment_min", 0, np.inf, *terms, unit=unit[k], step=t)
 
     t, joint = np.nonzero(open_joints(c.functions, fixings))
     if t.size:
-        passed = program.columns(0, np.ones(len(t)), integer=True)
+        passed = program.columns("past_joint", 0, np.ones(len(t)), integer=True, unit=unit[joint], step=t)
         c.choices.append((passed, lambda plan: plan.power[t, unit[joint]] > segments.low[joint]))
         pair, k = np.nonzero(unit[joint][:, None] == unit)
         used, below = filled[t[pair], k], k < joint[pair]
         limits = np.where(below, 0, -np.inf), np.where(below, np.inf, 0)
-        program.rows(*limits, (1, used), (-segments.width[k], passed[pair]))
+        terms = [(1, used), (-segments.width[k], passed[pair])]
+        program.rows("segment_order", *limits, *terms, unit=unit[k], step=t[pair])
     return filled
 
 
@@ -185,12 +199,17 @@ def add_regions(c: Columns) -> None:
     for r, region in enumerate(c.system.regions):
         program, fixed, on = c.program, c.fixings.polygon[:, [r]], c.on[:, region.units[0]]
         number = np.arange(len(region.polygons))
-        chosen = program.columns(0, (fixed == OPEN) | (fixed == number), integer=fixed == OPEN)
-        program.rows(0, 0, (-1, on), (1, chosen))
-        outputs = program.rows(0, 0, (-1, c.power[:, region.units]))
+        u = int(region.units[0])
+        allowed = (fixed == OPEN) | (fixed == number)
+        chosen = program.columns(
+            "in_polygon", 0, allowed, integer=fixed == OPEN, unit=u, step=EVERY, number=EVERY
+        )
+        program.rows("one_polygon", 0, 0, (-1, on), (1, chosen), unit=u, step=EVERY)
+        outputs = program.rows("region", 0, 0, (-1, c.power[:, region.units]), step=EVERY, unit=region.units)
         for n, corners in enumerate(region.polygons):
-            weights = program.columns(0, np.tile((fixed == OPEN) | (fixed == n), len(corners)))
-            program.rows(0, 0, (-1, chosen[:, n]), (1, weights))
+            about = About(unit=u, number=n, step=EVERY)
+            weights = program.columns("corner", 0, np.tile(allowed[:, [n]], len(corners)), **about)
+            program.rows("corner_sum", 0, 0, (-1, chosen[:, n]), (1, weights), **about)
             for axis in range(2):
                 program.add(outputs[:, [axis]], corners[:, axis], weights)
 
