@@ -13,6 +13,8 @@ from solvers.files.series import SeriesOptions, read_series
 from solvers.files.series.options import MAX_DAYS
 from solvers.schema.base import MAX_STEPS, Input, Instant, Location, StepMinutes, Zone, refuse, refuse_all
 from solvers.schema.horizon import DAY, count_back, seconds_between
+from solvers.schema.problem import Problem
+from solvers.schema.series import summary_at
 from solvers.schema.state import State
 from solvers.schema.zones import load_zone
 
@@ -80,6 +82,7 @@ class References:
                 since=since.time() if since else time(),
                 minutes=minutes,
                 first_step_minutes=first,
+                summary=summary_at(Problem, place[1:]),
             )
         except FileError as error:
             refuse(place, f"{reference['file']}: {error}")

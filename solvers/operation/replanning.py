@@ -10,7 +10,7 @@ from solvers.assets.moment import Handover
 from solvers.results.states import edges_of, instant_of, state_at_instant
 from solvers.results.tables import setpoint_series
 from solvers.schema.base import refuse
-from solvers.schema.horizon import SAME_INSTANT, means, seconds_between
+from solvers.schema.horizon import SAME_INSTANT, per_step, seconds_between
 from solvers.schema.problem import Problem
 from solvers.schema.request import Request
 from solvers.schema.result import Result
@@ -89,7 +89,7 @@ def _followed_plan(handover: Handover, result: Result) -> dict[str, list[float |
         {*handover.earlier.setpoint_names(), *no_shedding},
     )
     return {
-        name: [*means(edges, times, earlier[name]), *beyond]
+        name: [*per_step(edges, times, earlier[name]), *beyond]
         for name in [*handover.later.setpoint_names(), *handover.later.shedding_names()]
         if name in shared
     }

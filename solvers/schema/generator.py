@@ -31,7 +31,7 @@ from solvers.schema.curves import (
     interpolate,
 )
 from solvers.schema.features import Feature, Uses
-from solvers.schema.series import FlagSeries, NonNegativeSeries, as_list, at
+from solvers.schema.series import CeilingSeries, FlagSeries, FloorSeries, as_list, at
 
 MAX_VALVE_POINTS = 5_000
 MAX_EXPONENT = 50
@@ -93,10 +93,12 @@ class Generator(Asset):
         about("Open intervals [low, high] that the output must avoid.", [[90, 110]], "power"),
     ] = []
     min_output: Annotated[
-        NonNegativeSeries | None, about("Series: raises p_min while it runs.", 60, "power")
+        FloorSeries | None,
+        about("Series: raises p_min while it runs. A step takes its highest value.", 60, "power"),
     ] = None
     max_output: Annotated[
-        NonNegativeSeries | None, about("Series: lowers p_max. Reserve counts from it.", 170, "power")
+        CeilingSeries | None,
+        about("Series: lowers p_max. Reserve counts from it. A step takes its lowest value.", 170, "power"),
     ] = None
     must_run: Annotated[FlagSeries, about("Series. An outage overrides it.", False)] = False
     byproduct: Annotated[

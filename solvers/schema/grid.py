@@ -14,7 +14,7 @@ from solvers.schema.base import (
     about,
     refuse,
 )
-from solvers.schema.series import FlagSeries, NonNegativeSeries, Series
+from solvers.schema.series import CeilingSeries, FlagSeries, Series
 from solvers.schema.state import MAX_DEMAND_CHARGES, GridState
 
 
@@ -32,8 +32,12 @@ class Grid(Input):
     bus: BusName = None
     import_price: Annotated[Series, about("Series. May be negative.", 80, "currency/energy")]
     export_price: Annotated[Series | None, about("Series. Absent: no export.", 40, "currency/energy")] = None
-    import_limit: Annotated[NonNegativeSeries | None, about("Series. Absent: none.", 50, "power")] = None
-    export_limit: Annotated[NonNegativeSeries | None, about("Series. Absent: none.", 50, "power")] = None
+    import_limit: Annotated[
+        CeilingSeries | None, about("Series. Absent: none. A step takes its lowest value.", 50, "power")
+    ] = None
+    export_limit: Annotated[
+        CeilingSeries | None, about("Series. Absent: none. A step takes its lowest value.", 50, "power")
+    ] = None
     emissions: Annotated[
         dict[Name, Series],
         Field(max_length=MAX_POLLUTANTS),

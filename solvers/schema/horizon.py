@@ -1,10 +1,11 @@
-"""The steps of a problem in real time, and the mean of a signal over each."""
+"""The steps of a problem in real time, and what each takes of a signal."""
 
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
+from enum import Enum
 from functools import cached_property
 from itertools import pairwise
 
@@ -81,8 +82,18 @@ class Horizon:
         return high - fraction
 
 
-def means(edges: Sequence[float], times: Sequence[float], values: Sequence[float]) -> list[float]:
-    """The mean between each two edges of a signal that has `values[k]` from `times[k]` to `times[k + 1]`."""
+class Summary(Enum):
+    """What a step takes of a signal that changes inside it."""
+
+    MEAN = "mean"
+    HIGHEST = "highest"
+    LOWEST = "lowest"
+
+
+def per_step(
+    edges: Sequence[float], times: Sequence[float], values: Sequence[float], summary: Summary = Summary.MEAN
+) -> list[float]:
+    """One value between each two edges, of a signal that has `values[k]` from `times[k]` to the next time."""
     found, last = [], len(values) - 1
     for begins, ends in pairwise(edges):
         slack = min(SAME_INSTANT, (ends - begins) / 4)
@@ -90,10 +101,12 @@ def means(edges: Sequence[float], times: Sequence[float], values: Sequence[float
         final = min(max(bisect_right(times, ends - slack) - 1, first), last)
         inside = values[first : final + 1]
         low, high = min(inside), max(inside)
-        if low == high:
+        if low == high or summary is Summary.LOWEST:
             found.append(low)
-            continue
-        cuts = pairwise([begins, *times[first + 1 : final + 1], ends])
-        area = math.fsum(value * (b - a) for value, (a, b) in zip(inside, cuts, strict=True))
-        found.append(min(max(area / (ends - begins), low), high))
+        elif summary is Summary.HIGHEST:
+            found.append(high)
+        else:
+            cuts = pairwise([begins, *times[first + 1 : final + 1], ends])
+            area = math.fsum(value * (b - a) for value, (a, b) in zip(inside, cuts, strict=True))
+            found.append(min(max(area / (ends - begins), low), high))
     return found

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from solvers.schema.asset import Asset
 from solvers.schema.base import Flag, Input, Location, Name, Number, about, refuse
-from solvers.schema.series import NonNegativeSeries, RatioSeries, Series
+from solvers.schema.series import CeilingSeries, NonNegativeSeries, RatioSeries, Series
 
 MAX_BUSES = 20_000
 MAX_LINES = 30_000
@@ -50,7 +50,10 @@ class Line(Input):
     from_bus: Annotated[Name, Field(alias="from"), about("The bus that a positive flow leaves.", "north")]
     to_bus: Annotated[Name, Field(alias="to"), about("The bus that a positive flow reaches.", "main")]
     reactance: Annotated[Number, about("May be negative, but not 0.", 0.1, "radians/power")]
-    limit: Annotated[NonNegativeSeries | None, about("Series, either way. Absent: none.", 80, "power")] = None
+    limit: Annotated[
+        CeilingSeries | None,
+        about("Series, either way. Absent: none. A step takes its lowest value.", 80, "power"),
+    ] = None
     shift: Annotated[Number, about("Of a phase-shifting transformer.", 0, "radians")] = 0
 
     @model_validator(mode="after")

@@ -32,7 +32,7 @@ from solvers.schema.losses import Losses
 from solvers.schema.network import MAX_BUSES, MAX_LINES, Bus, Converter, Line
 from solvers.schema.renewable import Renewable
 from solvers.schema.resolution import resolve_time
-from solvers.schema.series import Demand, NonNegativeSeries
+from solvers.schema.series import Demand, FloorSeries
 from solvers.schema.state import State
 from solvers.schema.storage import Storage
 from solvers.schema.zones import load_zone
@@ -111,8 +111,12 @@ class Problem(Input):
     ] = []
     losses: Annotated[Losses | None, about("Network losses.", {"fraction_of_demand": 0.05})] = None
     reserve: Annotated[
-        NonNegativeSeries | None,
-        about("Series: least spare power of running units and of stores.", 10, "power"),
+        FloorSeries | None,
+        about(
+            "Series: least spare power of running units and of stores. A step takes its highest value.",
+            10,
+            "power",
+        ),
     ] = None
     reserve_rule: Annotated[
         Literal["headroom", "ramp_limited"],

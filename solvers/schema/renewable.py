@@ -20,7 +20,7 @@ from solvers.schema.base import (
     object_or_not,
     refuse,
 )
-from solvers.schema.series import NonNegativeSeries
+from solvers.schema.series import FloorSeries, NonNegativeSeries
 
 
 class Annuity(Input):
@@ -59,7 +59,8 @@ class Renewable(Asset):
     forecast: Annotated[NonNegativeSeries, about("Series of available output.", 12.5, "power")]
     curtailable: Annotated[Flag, about("False: the forecast must be taken.", True)] = False
     min_output: Annotated[
-        NonNegativeSeries | None, about("Series: the least to which it may be curtailed.", 2, "power")
+        FloorSeries | None,
+        about("Series: the least to which it may be curtailed. A step takes its highest value.", 2, "power"),
     ] = None
     cost: Annotated[
         Annotated[Number, Tag(ONE)] | Annotated[Annuity, Tag(MANY)],

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from solvers.schema.base import MAX_STEPS, Faults, Location, refuse, refuse_any
 from solvers.schema.horizon import SAME_INSTANT, Horizon, count_back, seconds_between
-from solvers.schema.series import ByClock, find_series, replaced
+from solvers.schema.series import ByClock, find_series, replaced, summary_at
 from solvers.schema.zones import load_zone
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def resolve_time(problem: "Problem") -> None:
     if (size := steps * problem.width()) > MAX_SIZE:
         refuse((), f"Steps x assets, buses and lines is {size:,}; the most is {MAX_SIZE:,}")
     if timed := [(place, values) for place, values in series if not isinstance(values, list)]:
-        resolved = replaced(problem, _as_lists(timed, _horizon(problem, steps, timed)))
+        resolved = replaced(problem, _as_lists(problem, timed, _horizon(problem, steps, timed)))
         for field in {str(place[0]) for place, _ in timed}:
             setattr(problem, field, getattr(resolved, field))
 
@@ -71,7 +71,9 @@ def _horizon(problem: "Problem", steps: int, timed: list[tuple[Location, Any]]) 
     return Horizon(problem.start, zone, steps, problem.step_minutes, problem.first_step_minutes)
 
 
-def _as_lists(timed: list[tuple[Location, Any]], horizon: Horizon) -> list[tuple[Location, Any]]:
+def _as_lists(
+    problem: "Problem", timed: list[tuple[Location, Any]], horizon: Horizon
+) -> list[tuple[Location, Any]]:
     work = 0
     for place, series in timed:
         if (work := work + series.work(horizon)) > MAX_RESOLVED_VALUES:
@@ -81,7 +83,7 @@ def _as_lists(timed: list[tuple[Location, Any]], horizon: Horizon) -> list[tuple
     def faults() -> Faults:
         for place, series in timed:
             try:
-                lists.append((place, series.over(horizon)))
+                lists.append((place, series.over(horizon, summary_at(type(problem), place))))
             except ValueError as error:
                 yield place, str(error)
 

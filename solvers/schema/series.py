@@ -2,13 +2,23 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import AfterValidator, BaseModel, Discriminator, Field, Tag, model_validator
-from pydantic.json_schema import SkipJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    Discriminator,
+    Field,
+    GetJsonSchemaHandler,
+    Tag,
+    model_validator,
+)
+from pydantic.json_schema import JsonSchemaValue, SkipJsonSchema
+from pydantic_core import CoreSchema
 
 from solvers.schema.base import (
     BY_CLOCK,
@@ -29,7 +39,7 @@ from solvers.schema.base import (
     about,
     refuse,
 )
-from solvers.schema.horizon import DAY, SAME_INSTANT, Horizon, means, seconds_between
+from solvers.schema.horizon import DAY, SAME_INSTANT, Horizon, Summary, per_step, seconds_between
 
 #: Two years of 5-minute rows, and some days over.
 MAX_STAMPED_VALUES = 212_000
@@ -41,7 +51,7 @@ _WEEKDAYS = get_args(Weekday)
 
 
 class Stamped(Input):
-    """Values at equal intervals from an instant. Each step gets the mean over its time."""
+    """Values at equal intervals from an instant. A step gets their mean, unless the field says otherwise."""
 
     start: Annotated[Instant, about("When the first value begins.", "2026-10-25T00:00:00+02:00")]
     step_minutes: Annotated[StepMinutes, about("How long each value holds.", 15, "min")]
@@ -69,7 +79,7 @@ class Stamped(Input):
     def work(self, horizon: Horizon) -> int:
         return horizon.steps
 
-    def over(self, horizon: Horizon) -> list[float]:
+    def over(self, horizon: Horizon, summary: Summary) -> list[float]:
         """Raises ValueError if the values do not cover the horizon."""
         row, length = self.step_minutes * 60, horizon.edges[-1]
         begins = seconds_between(horizon.start, self.start)
@@ -82,7 +92,8 @@ class Stamped(Input):
             raise ValueError(f"Ends at {last}, before the plan's end at {needed}")
         first = min(max(math.floor(-begins / row), 0), len(self.values) - 1)
         values = self.values[first : math.ceil((length - begins) / row) + 1]
-        return means(horizon.edges, [begins + row * (first + k) for k in range(len(values))], values)
+        times = [begins + row * (first + k) for k in range(len(values))]
+        return per_step(horizon.edges, times, values, summary)
 
 
 def _time_of_day(text: str) -> str:
@@ -132,7 +143,7 @@ _BANDS = Field(max_length=MAX_BANDS, fail_fast=True)
 
 
 class ByClock(Input):
-    """Values by the clock of the problem's timezone. Each step gets the mean over its time."""
+    """Values by the problem's local clock. A step gets their mean, unless the field says otherwise."""
 
     default: Annotated[Number, about("The value outside every band.", 0.3, "as its parent")]
     bands: Annotated[
@@ -152,7 +163,7 @@ class ByClock(Input):
         kinds_of_day = min(days, 7 * 12)
         return horizon.steps + days * (5 + len(self.bands)) + kinds_of_day * (50 + 5 * len(self.bands))
 
-    def over(self, horizon: Horizon) -> list[Any]:
+    def over(self, horizon: Horizon, summary: Summary) -> list[Any]:
         day = cache(self._day)
         times, values = [], []
         for span in horizon.local_spans:
@@ -161,7 +172,7 @@ class ByClock(Input):
                 if ends > span.clock and midnight + begins < span.ends:
                     times.append(max(midnight + begins, span.begins))
                     values.append(value)
-        return means(horizon.edges, times, values)
+        return per_step(horizon.edges, times, values, summary)
 
     def _day(self, weekday: int, month: int) -> list[tuple[int, int, float]]:
         """Each stretch of one value, in seconds since midnight."""
@@ -187,8 +198,8 @@ class FlagByClock(ByClock):
         about("The first that matches applies.", [{"from": "08:00", "to": "20:00", "value": True}]),
     ] = []  # type: ignore[assignment]
 
-    def over(self, horizon: Horizon) -> list[Any]:
-        return [share == 1 for share in super().over(horizon)]
+    def over(self, horizon: Horizon, summary: Summary) -> list[Any]:
+        return super().over(horizon, Summary.LOWEST)
 
 
 def _form(value: Any) -> str:
@@ -222,18 +233,35 @@ def _series_of(number: Any, low: float, high: float, shortest: int = 0) -> Any:
     ]
 
 
+@dataclass(frozen=True)
+class _StepTakes:
+    """Marks the type of a series of which a step does not take the mean."""
+
+    summary: Summary
+
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> JsonSchemaValue:
+        return {**handler(schema), "x-step-takes": self.summary.value}
+
+
 if TYPE_CHECKING:  # what a validated problem holds
     Demand = list[float]
     Series = float | list[float]
     NonNegativeSeries = float | list[float]
-    FractionSeries = float | list[float]
+    FloorSeries = float | list[float]
+    FractionFloorSeries = float | list[float]
+    CeilingSeries = float | list[float]
     RatioSeries = float | list[float]
     FlagSeries = bool | list[bool]
 else:
     Demand = _series_of(Number, -LARGEST, LARGEST, shortest=1)
     Series = _series_of(Number, -LARGEST, LARGEST)
     NonNegativeSeries = _series_of(NonNegative, 0, LARGEST)
-    FractionSeries = _series_of(Fraction, 0, 1)
+    # A floor or a ceiling must hold at every instant, so a step takes its strictest value.
+    FloorSeries = Annotated[NonNegativeSeries, _StepTakes(Summary.HIGHEST)]
+    FractionFloorSeries = Annotated[_series_of(Fraction, 0, 1), _StepTakes(Summary.HIGHEST)]
+    CeilingSeries = Annotated[NonNegativeSeries, _StepTakes(Summary.LOWEST)]
     RatioSeries = _series_of(Annotated[float, Field(strict=True, ge=1e-3, le=1e4)], 1e-3, 1e4)
     FlagSeries = Annotated[
         Annotated[Flag, Tag(ONE)]
@@ -290,6 +318,31 @@ def _find(value: Any, place: Location) -> Iterator[tuple[Location, Any]]:
         yield place, value
     elif isinstance(value, BaseModel):
         yield from find_series(value, place)
+
+
+def summary_at(model: type[BaseModel], place: Location) -> Summary:
+    """What a step takes of the series at a place below a model. The mean, if there is no such field."""
+    return _summaries(model).get(tuple(key for key in place if isinstance(key, str)), Summary.MEAN)
+
+
+@cache
+def _summaries(model: type[BaseModel]) -> dict[tuple[str, ...], Summary]:
+    """The marked series below a model, by the names of the fields that lead to each."""
+    found: dict[tuple[str, ...], Summary] = {}
+    for name in _fields_with_series(model):
+        field = model.model_fields[name]
+        for part in _parts_of([field.annotation, *field.metadata]):
+            if isinstance(part, _StepTakes):
+                found[(name,)] = part.summary
+            elif isinstance(part, type) and issubclass(part, BaseModel):
+                found |= {(name, *below): summary for below, summary in _summaries(part).items()}
+    return found
+
+
+def _parts_of(annotations: Iterable[Any]) -> Iterator[Any]:
+    for annotation in annotations:
+        yield annotation
+        yield from _parts_of(get_args(annotation))
 
 
 def replaced(part: Any, changes: list[tuple[Location, Any]]) -> Any:

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from solvers.schema.asset import Asset, BusName, Stateful
 from solvers.schema.base import Faults, Flag, Fraction, Name, NonNegative, Number, Positive, about, refuse
 from solvers.schema.features import Feature, Uses
-from solvers.schema.series import FractionSeries, NonNegativeSeries, as_list
+from solvers.schema.series import FractionFloorSeries, NonNegativeSeries, as_list
 
 Efficiency = Annotated[float, Field(strict=True, ge=0.01, le=1)]
 
@@ -36,7 +36,8 @@ class Storage(Asset, Stateful):
     cycle_cost: Annotated[NonNegative, about("Wear per energy discharged.", 8, "currency/energy")] = 0
     soc_final_max: Annotated[Fraction | None, about("Most charge at the end.", 0.9, "fraction")] = None
     soc_targets: Annotated[
-        FractionSeries | None, about("Series: least charge at each step's end.", 0.2, "fraction")
+        FractionFloorSeries | None,
+        about("Series: least charge at each step's end. A step takes its highest value.", 0.2, "fraction"),
     ] = None
     usage: Annotated[
         NonNegativeSeries, about("Series: drawn from the store itself, such as by driving.", 0, "power")

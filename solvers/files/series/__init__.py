@@ -13,6 +13,7 @@ from solvers.files.series.scan import Scan, Wanted, scan
 from solvers.files.series.sheets import is_workbook, text_sheets, workbook_sheets
 from solvers.files.series.table import Table
 from solvers.files.text import any_text, folded
+from solvers.schema.horizon import Summary
 from solvers.schema.zones import load_zone
 
 __all__ = ["Contents", "FileOptions", "Series", "SeriesOptions", "describe", "read_series"]
@@ -20,6 +21,7 @@ __all__ = ["Contents", "FileOptions", "Series", "SeriesOptions", "describe", "re
 MAX_WORKBOOK_BYTES = 1_000_000_000
 #: No zone moves a row further than this from the date that it is written under.
 _MARGIN = timedelta(2)
+_OPPOSITE = {Summary.HIGHEST: Summary.LOWEST, Summary.LOWEST: Summary.HIGHEST}
 
 
 def read_series(
@@ -29,6 +31,7 @@ def read_series(
     since: time = time(),
     minutes: float | None = None,
     first_step_minutes: float | None = None,
+    summary: Summary = Summary.MEAN,
     max_workbook_bytes: int = MAX_WORKBOOK_BYTES,
 ) -> Series:
     """Read from the time `since` on the first day, for `minutes` or else to the end of the last day."""
@@ -57,7 +60,9 @@ def read_series(
     if (hours := typical.hours_of_a_year(scanned.near, wanted.first, wanted.last)) is not None:
         scanned.near = hours
         wanted = scanned.wanted = wanted._replace(any_year=True)
-    step, values, warnings = Reading(table, wanted, scanned, options, window).values()
+    if options.scale < 0:
+        summary = _OPPOSITE.get(summary, summary)
+    step, values, warnings = Reading(table, wanted, scanned, options, window, summary).values()
     return Series(
         start=window.local(start),
         step_minutes=int(step) if step.is_integer() else step,

@@ -37,8 +37,8 @@ class ColumnReader:
     warnings: list[str]
     _mark: str | None = None
 
-    def values(self, near: list[Span], *, at_end: bool) -> tuple[float, list[float]]:
-        """The step in seconds, and each step's mean. `at_end` says that a row is about the time before it."""
+    def signal(self, near: list[Span], *, at_end: bool) -> steps.Signal:
+        """`at_end` says that a row is about the time before it."""
         options, window = self.options, self.window
         if options.readings:
             spans = self._between_readings(near, at_end)
@@ -51,10 +51,9 @@ class ColumnReader:
         step = (options.step_minutes or 0) * 60 or steps.own_step(
             window, spans, with_gaps=options.hold or options.readings
         )
-        values = steps.means(window, spans, step, self._value)
         if not options.readings:
             self._warn_if_cumulative(near)
-        return step, values
+        return steps.Signal(spans, self._value, step)
 
     def _inside(self, spans: list[Span]) -> list[Span]:
         if inside := [

@@ -12,7 +12,7 @@ from solvers.files.errors import FileError, listed, quoted
 from solvers.files.series import titles
 from solvers.files.series.clock import zones
 from solvers.files.series.clock.stamps import DAY, HOUR
-from solvers.files.series.clock.steps import Hole, offset_from_grid
+from solvers.files.series.clock.steps import Hole, Signal, offset_from_grid, summarise
 from solvers.files.series.clock.timeline import Span, Timeline, Window
 from solvers.files.series.column_reader import ColumnReader, NoRows
 from solvers.files.series.columns import Entry
@@ -22,6 +22,7 @@ from solvers.files.series.options import SeriesOptions
 from solvers.files.series.scan import Scan, Wanted
 from solvers.files.series.table import Table
 from solvers.files.text import folded
+from solvers.schema.horizon import Summary
 
 
 class Values(NamedTuple):
@@ -37,6 +38,7 @@ class Reading:
     scan: Scan
     options: SeriesOptions
     window: Window
+    summary: Summary
 
     def values(self) -> Values:
         """Where day and month could be swapped, both ways must give the same answer."""
@@ -79,10 +81,10 @@ class Reading:
             for group in self._groups(entries)
             for column in self.wanted.columns
         ]
-        if len({step for step, _ in parts}) > 1:
+        if len({part.step for part in parts}) > 1:
             raise FileError("The series to be added up have different steps.", "step_minutes", "15", "60")
-        values = [math.fsum(terms) for terms in zip(*(values for _, values in parts), strict=True)]
-        return Values(parts[0][0] / 60, values, list(dict.fromkeys(warnings)))
+        values = summarise(self.window, parts, self.summary)
+        return Values(parts[0].step / 60, values, list(dict.fromkeys(warnings)))
 
     def _entries(self, order: str) -> list[Entry]:
         first, last = self.wanted.first, self.wanted.last
@@ -116,9 +118,7 @@ class Reading:
         columns = self.wanted.columns
         return {entry[1:] for entry in entries if not all(is_nothing(entry.row.at(i)) for i in columns)}
 
-    def _column(
-        self, column: int, entries: list[Entry], clock: FileZone, warnings: list[str]
-    ) -> tuple[float, list[float]]:
+    def _column(self, column: int, entries: list[Entry], clock: FileZone, warnings: list[str]) -> Signal:
         options, times, order = self.options, self.scan.times, clock.order
         zone = clock.zone()
         stamps = options.stamps or self._stamps(order)
@@ -135,7 +135,7 @@ class Reading:
         self._check_grid(spans, warnings)
         try:
             reader = ColumnReader(self.table, column, self.scan, options, self.window, warnings)
-            return reader.values(spans, at_end=at_end)
+            return reader.signal(spans, at_end=at_end)
         except NoRows:
             raise self._no_rows(order) from None
         except Hole as hole:

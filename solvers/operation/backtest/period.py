@@ -16,7 +16,7 @@ from pydantic import ValidationError, create_model
 from solvers.schema.base import Input, Location, refuse, refuse_all, suggest
 from solvers.schema.horizon import SAME_INSTANT, Horizon, seconds_between
 from solvers.schema.problem import Problem
-from solvers.schema.series import MAX_STAMPED_VALUES, ByClock, Stamped, find_series, replaced
+from solvers.schema.series import MAX_STAMPED_VALUES, ByClock, Stamped, find_series, replaced, summary_at
 from solvers.schema.zones import load_zone
 
 #: The request sets these for the whole backtest.
@@ -184,7 +184,9 @@ def _resolved(problem: Mapping[str, Any], site: Any, horizon: Horizon, part: str
         if isinstance(values, list) and len(values) != horizon.steps:
             refuse((part, *place), f"Has {len(values)} values, but the period has {horizon.steps} steps")
         try:
-            series[place] = np.array(values if isinstance(values, list) else values.over(horizon))
+            if not isinstance(values, list):
+                values = values.over(horizon, summary_at(Problem, place))
+            series[place] = np.array(values)
         except ValueError as error:
             refuse((part, *place), str(error).replace("plan's", "backtest's"))
     document = {field: value for field, value in problem.items() if value is not None and field != "end"}

@@ -10,29 +10,33 @@ import { Timeline } from "./timeline.js";
 function envelope(problem, buses, clock) {
   const isInside = (bus) => buses.has(bus ?? mainBus(problem));
   const assets = (kind) => assetsOf(problem, kind).filter(({ bus }) => isInside(bus));
-  const values = (series, absent = 0) => valuesOf(series ?? absent, clock).map((value) => value || 0);
+  const values = (series, absent = 0, takes = "mean") => valuesOf(series ?? absent, clock, takes).map((value) => value || 0);
+  const [floor, ceiling] = ["highest", "lowest"].map((takes) => (series, absent) => values(series, absent, takes));
   const product = (one, other) => one.map((value, step) => value * other[step]);
-  const whenAvailable = (unit, power) => product(values(unit.available, true), values(power));
+  const whenAvailable = (unit, power) => product(values(unit.available, true), power);
   const crossing = assetsOf(problem, "converters").filter(({ from, to }) => isInside(from) !== isInside(to));
   const grid = problem.grid && isInside(problem.grid.bus) ? problem.grid : null;
   const most = [
-    ...assets("generators").map((unit) => whenAvailable(unit, unit.max_output ?? unit.p_max)),
+    ...assets("generators").map((unit) => whenAvailable(unit, ceiling(unit.max_output ?? unit.p_max))),
     ...assets("cogenerators").map((unit) => values(peak(Array.isArray(unit.corners) ? unit.corners.map((corner) => corner?.[0]) : []))),
     ...assetsOf(problem, "generators").filter(({ byproduct }) => byproduct?.bus && isInside(byproduct.bus))
-      .map((unit) => whenAvailable(unit, (unit.byproduct.constant ?? 0) + (unit.byproduct.linear ?? 0) * unit.p_max)),
+      .map((unit) => whenAvailable(unit, values((unit.byproduct.constant ?? 0) + (unit.byproduct.linear ?? 0) * unit.p_max))),
     ...assets("renewables").map((source) => values(source.forecast)),
     ...assets("storage").map((store) => values(store.discharge_limit)),
     ...crossing.filter((one) => isInside(one.to) || one.reversible).map((one) => product(values(one.p_max), values(one.efficiency, 1))),
-    values(grid?.import_limit),
+    ceiling(grid?.import_limit),
   ];
   const least = [
-    ...assets("generators").filter((unit) => !unit.commitment).map((unit) => whenAvailable(unit, unit.min_output ?? unit.p_min)),
-    ...assets("renewables").map((source) => values(source.curtailable ? source.min_output : source.forecast)),
+    ...assets("generators").filter((unit) => !unit.commitment).map((unit) => whenAvailable(unit, floor(unit.min_output ?? unit.p_min))),
+    ...assets("renewables").map((source) => {
+      const lowest = floor(source.curtailable ? source.min_output : Infinity);
+      return values(source.forecast).map((forecast, step) => Math.min(forecast, lowest[step]));
+    }),
   ];
   const outlets = added([
     ...assets("storage").map((store) => values(store.charge_limit)),
     ...[...assets("flexible_loads"), ...crossing.filter((one) => isInside(one.from) || one.reversible)].map((one) => values(one.p_max)),
-    grid?.export_price == null ? [] : values(grid.export_limit, Infinity),
+    grid?.export_price == null ? [] : ceiling(grid.export_limit, Infinity),
   ], clock.steps);
   return {
     most: grid && grid.import_limit == null ? null : added(most, clock.steps),
@@ -47,7 +51,7 @@ export function outlook(problem, { bus, ...options }) {
   const buses = networks.find((network) => network.has(bus)) ?? networks[0];
   const demand = demandOf(problem, buses, clock);
   const { most, least } = envelope(problem, buses, clock);
-  const withReserve = problem.reserve != null && buses === networks[0] && added([demand, valuesOf(problem.reserve, clock)], clock.steps);
+  const withReserve = problem.reserve != null && buses === networks[0] && added([demand, valuesOf(problem.reserve, clock, "highest")], clock.steps);
   const series = [
     peak(least) > 0 && { name: "Least it must supply", values: least, tint: "least", look: "area" },
     most && { name: "Most it can supply", values: most, tint: "series-1", look: "dash" },

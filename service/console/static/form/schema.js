@@ -23,7 +23,7 @@ function optionsOf(schema, models) {
 }
 
 /**
- * `{ kind, about, unit, example, fallback, nullable }`, and by kind: `choices`; `fields` of an object; the `item` of a
+ * `{ kind, about, unit, example, fallback, nullable, takes }`, and by kind: `choices`; `fields` of an object; the `item` of a
  * list, map or series; and the `object` that may stand in for a number.
  */
 function shapeOf(schema, models) {
@@ -34,6 +34,7 @@ function shapeOf(schema, models) {
     example: schema.examples?.[0],
     fallback: schema.default ?? undefined,
     nullable: all.some(({ type }) => type === "null"),
+    takes: [schema, ...(schema.anyOf ?? [])].map((option) => option["x-step-takes"]).find(Boolean),
     ...structureOf(all.filter(({ type }) => type !== "null"), models),
   };
 }

@@ -11,18 +11,20 @@ import { Fields, field, refill, toNumber } from "./fields.js";
 
 const AS_FILE = [undefined, "As the file shows"];
 
-/** The values go to `path` in the editor's request. */
-export function openSeriesDialog(editor, path, name) {
+/** The values go to `path` in the editor's request. `takes` is given if a step does not take their mean. */
+export function openSeriesDialog(editor, path, name, takes) {
   const { problem } = editor.document;
   const { start, timezone, step_minutes = 60 } = problem;
-  const query = { timezone: timezone ?? ownZone(), step_minutes };
+  // Resampling would average a floor or a ceiling, so these keep the file's own step, and the plan keeps its own.
+  const keepsRows = Boolean(takes) && typeof start === "string";
+  const query = { timezone: timezone ?? ownZone(), step_minutes: keepsRows ? undefined : step_minutes };
   if (typeof start === "string") query.day = start.slice(0, 10);
   const options = new Fields({ query });
   const file = h("input", { type: "file", onchange: inspect });
   const pasted = h("textarea", { rows: 3, wrap: "off", onchange: inspect });
   const source = () => file.files[0] ?? (pasted.value.trim() ? new Blob([pasted.value]) : null);
   const [main, trouble] = [h("div", { class: "grid" }), h("div")];
-  const moves = h("input", { type: "checkbox", checked: true });
+  const moves = h("input", { type: "checkbox", checked: !keepsRows });
   const post = (route, given) => call(`${route}?${encoded(given)}`, { method: "POST", body: source() });
 
   function show({ columns = [], first_day, last_day } = {}) {

@@ -17,8 +17,8 @@ export function seriesField(editor, path, shape, name) {
   const series = editor.get(path);
   const isFlag = shape.item.kind === "flag";
   const link = (text, onclick, says = text.toLowerCase()) => button(text, onclick, { class: "quiet", "aria-label": `${name} ${says}` });
-  const fromFile = !isFlag && link("From a file", () => openSeriesDialog(editor, path, name));
-  const plot = derived(h("div"), (element) => fill(element, plotOf(editor, path, isFlag)));
+  const fromFile = !isFlag && link("From a file", () => openSeriesDialog(editor, path, name, shape.takes));
+  const plot = derived(h("div"), (element) => fill(element, plotOf(editor, path, isFlag, shape.takes)));
   const label = editor.label(path, shape, name);
 
   function toClock() {
@@ -29,7 +29,7 @@ export function seriesField(editor, path, shape, name) {
   }
 
   function toValues() {
-    const values = valuesOf(series, editor.clock()).map((value) => (isFlag ? Boolean(value) : Number(value.toPrecision(12))));
+    const values = valuesOf(series, editor.clock(), shape.takes).map((value) => (isFlag ? Boolean(value) : Number(value.toPrecision(12))));
     const isWhole = values.length > 0 && !values.some(Number.isNaN);
     editor.reshape(path, isWhole ? values : series.default, { undo: `“${name}” is now a plain list.` });
   }
@@ -51,11 +51,11 @@ export function seriesField(editor, path, shape, name) {
     h("div", { class: "ways" }, link("As a list", toValues), fromFile));
 }
 
-function plotOf(editor, path, isFlag) {
+function plotOf(editor, path, isFlag, takes) {
   const series = editor.get(path);
   if (!isObject(series)) return null;
   const clock = editor.clock();
-  const values = valuesOf(series, clock);
+  const values = valuesOf(series, clock, takes);
   const plot = spark(values, clock, isFlag ? (value) => toText(Boolean(value)) : undefined);
   const warn = (text) => h("p", { class: "note caution" }, text);
   if (Array.isArray(series) && clock.steps > 0 && series.length !== clock.steps) {

@@ -11,8 +11,8 @@ export function formOf(series) {
   return "bands" in series || "default" in series ? "clock" : "stamped";
 }
 
-/** NaN stands for whatever a draft does not yet say. True and false are 1 and 0. */
-export function valuesOf(series, clock) {
+/** NaN stands for whatever a draft does not yet say. True and false are 1 and 0. A step `takes` the "mean", "highest" or "lowest". */
+export function valuesOf(series, clock, takes = "mean") {
   const numeric = (value) => (typeof value === "number" || typeof value === "boolean" ? Number(value) : NaN);
   const form = formOf(series);
   if (form === "values") return clock.hours.map((_, step) => numeric(Array.isArray(series) ? series[step] : series));
@@ -20,14 +20,15 @@ export function valuesOf(series, clock) {
   const pieceAt = form === "stamped" ? stampedPiece : clockPiece;
   return clock.hours.map((_, step) => {
     const [start, end] = clock.edges.slice(step, step + 2);
-    let mean = 0;
+    let [mean, highest, lowest] = [0, -Infinity, Infinity];
     for (let at = start; at < end && !Number.isNaN(mean);) {
       const { value, until } = pieceAt(series, at, clock);
       const next = Math.min(end, Math.max(until, at + 1));
       mean += (numeric(value) * (next - at)) / (end - start);
+      [highest, lowest] = [Math.max(highest, numeric(value)), Math.min(lowest, numeric(value))];
       at = next;
     }
-    return typeof series.default === "boolean" ? Number(mean > 1 - 1e-9) : mean;
+    return typeof series.default === "boolean" ? lowest : { mean, highest, lowest }[takes];
   });
 }
 

@@ -17,7 +17,7 @@ const MOST_BARS = 30;
 /** Each line with its `shares` of its limit, the most loaded first, and the step in which that is `worst`. */
 function linesOf({ flows, clock }) {
   const lines = flows.filter((flow) => flow.kind === "lines").map(({ name, asset, power }) => {
-    const limits = valuesOf(asset.limit ?? Infinity, clock);
+    const limits = valuesOf(asset.limit ?? Infinity, clock, "lowest");
     const shares = power.map((flow, step) => (limits[step] > 0 ? Math.abs(flow) / limits[step] : 1));
     const loads = asset.limit == null ? power.map(Math.abs) : shares;
     const worst = loads.indexOf(peak(loads));

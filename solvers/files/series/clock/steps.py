@@ -1,11 +1,22 @@
 """From rows in real time to one value a step."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable
+from typing import NamedTuple
 
 from solvers.files.errors import FileError
 from solvers.files.series.clock.timeline import Span, Window
+from solvers.schema.horizon import Summary, per_step
 from solvers.schema.series import MAX_STAMPED_VALUES
+
+
+class Signal(NamedTuple):
+    """A column's rows over the window, in order, and the step to which they are brought, in seconds."""
+
+    spans: list[Span]
+    value: Callable[[Span], float]
+    step: float
 
 
 class Hole(FileError):
@@ -29,8 +40,26 @@ def check_covered(window: Window, spans: list[Span]) -> None:
         raise Hole(window, reached, window.end)
 
 
-def means(window: Window, spans: list[Span], step: float, value: Callable[[Span], float]) -> list[float]:
-    """Each step's mean over time. `step` is in seconds."""
+def summarise(window: Window, signals: list[Signal], summary: Summary) -> list[float]:
+    """What each step takes of the sum of some signals, which have one step."""
+    if summary is Summary.MEAN:
+        columns = [_means(window, signal) for signal in signals]
+        return [math.fsum(terms) for terms in zip(*columns, strict=True)]
+    step = signals[0].step
+    _, origin, count = _grid(window, step)
+    edges = [window.start, *(origin + step * (i + 1) for i in range(count))]
+    times = sorted({max(span.start, window.start) for signal in signals for span in signal.spans})
+    columns = [_values_at(times, signal) for signal in signals]
+    return per_step(edges, times, [math.fsum(terms) for terms in zip(*columns, strict=True)], summary)
+
+
+def _values_at(times: list[float], signal: Signal) -> list[float]:
+    starts = [span.start for span in signal.spans]
+    return [signal.value(signal.spans[bisect_right(starts, time) - 1]) for time in times]
+
+
+def _grid(window: Window, step: float) -> tuple[float, float, int]:
+    """The length of step 0, when it would begin if it were whole, and the number of steps."""
     first = window.first_step_minutes * 60 if window.first_step_minutes else step
     origin = window.start - (step - first)
     count = round((window.end - origin) / step)
@@ -39,6 +68,12 @@ def means(window: Window, spans: list[Span], step: float, value: Callable[[Span]
         raise FileError(f"Steps of {step / 60:g} minutes do not divide {hours:g} hours.", "step_minutes")
     if count > MAX_STAMPED_VALUES:
         raise FileError(f"That makes more than {MAX_STAMPED_VALUES:,} values.", "step_minutes", "60")
+    return first, origin, count
+
+
+def _means(window: Window, signal: Signal) -> list[float]:
+    spans, value, step = signal
+    first, origin, count = _grid(window, step)
     shares: list[list[float]] = [[] for _ in range(count)]
     for span in spans:
         level, start, end = value(span), max(span.start, window.start) - origin, span.end - origin
