@@ -1,4 +1,4 @@
-"""A renewable source is a forward flow."""
+"""A renewable source is a forward flow. Where its forecast is negative, it is a load on its bus."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ from solvers.assets.base import Asset, Change, Decision, Remedy, Situation
 from solvers.core.specs import MONEY, FlowSpec, Prices, Role, Series
 from solvers.schema.problem import Problem
 from solvers.schema.result import Miss
-from solvers.schema.series import at
+from solvers.schema.series import as_list, at
 
 if TYPE_CHECKING:
     from solvers.core.builder import Builder
@@ -24,10 +24,17 @@ class RenewableAsset(Asset):
     def __init__(self, problem: Problem, index: int, builder: "Builder") -> None:
         super().__init__(problem)
         self.index, self.source = index, problem.renewables[index]
-        source = self.source
+        source, bus = self.source, builder.bus(self.source.bus)
+        self._available: Series = source.forecast
+        self._drawn: list[float] | None = None
+        if min(as_list(source.forecast)) < 0:
+            forecast = as_list(source.forecast, problem.steps)
+            self._available = [max(power, 0.0) for power in forecast]
+            self._drawn = [max(-power, 0.0) for power in forecast]
+            builder.add_load(bus, self._drawn)
         spec = FlowSpec(
-            bus=builder.bus(source.bus),
-            most_forward=source.forecast,
+            bus=bus,
+            most_forward=self._available,
             least_forward=self._least(),
             prices={MONEY: Prices(forward=source.price())},
             role=Role.SOURCE,
@@ -40,11 +47,11 @@ class RenewableAsset(Asset):
     def _least(self) -> Series:
         source = self.source
         if not source.curtailable:
-            return source.forecast
+            return self._available
         if source.min_output is None:
             return 0.0
         steps = range(self.problem.steps)
-        return [min(at(source.min_output, t), at(source.forecast, t)) for t in steps]
+        return [min(at(source.min_output, t), at(self._available, t)) for t in steps]
 
     def _deviation(self) -> Series:
         error, steps = self.source.uncertainty, range(self.problem.steps)
@@ -52,20 +59,21 @@ class RenewableAsset(Asset):
             return 0.0
         if error.sqrt_factor is None:
             return error.sigma or 0.0
-        return [error.sqrt_factor * math.sqrt(at(self.source.forecast, t)) for t in steps]
+        return [error.sqrt_factor * math.sqrt(at(self._available, t)) for t in steps]
 
     def decisions(self, plan: "Plan") -> Iterator[Decision]:
-        yield "renewables", self.source.name, plan.flows[:, self.flow]
+        given = plan.flows[:, self.flow]
+        yield "renewables", self.source.name, given if self._drawn is None else given - self._drawn
 
     def binding_limits(self, situation: Situation) -> Iterator[str]:
         source, step = self.source, situation.step
         forecast = at(source.forecast, step)
         if situation.rising:
-            if situation.is_at(situation.plan.flows[step, self.flow], forecast):
+            if situation.is_at(situation.plan.flows[step, self.flow], at(self._available, step)):
                 yield f"{source.name}: forecast {self.power(forecast)}"
-        elif forecast and not source.curtailable:
+        elif forecast > 0 and not source.curtailable:
             yield f"{source.name}: forecast {self.power(forecast)}, not curtailable"
-        elif least := at(source.min_output, step):
+        elif forecast > 0 and (least := at(source.min_output, step)):
             yield f"{source.name}: min_output {self.power(least)}"
 
     def remedies(self, misses: Sequence[Miss], system: "System", plan: "Plan") -> Iterator[Remedy]:

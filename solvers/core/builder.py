@@ -22,6 +22,7 @@ class Builder:
         self.steps = len(hours)
         self._bus_index = {name: i for i, name in enumerate(bus_names)}
         self._demand: list[Series] = [0.0] * len(bus_names)
+        self._other_loads: list[tuple[int, Series]] = []
         self._units: list[UnitSpec] = []
         self._flows: list[FlowSpec] = []
         self._reservoirs: list[ReservoirSpec] = []
@@ -41,6 +42,10 @@ class Builder:
 
     def set_demand(self, bus: int, demand: Series) -> None:
         self._demand[bus] = demand
+
+    def add_load(self, bus: int, load: Series) -> None:
+        """A power that is drawn whatever the plan. Like losses, it is not demand that could be shed."""
+        self._other_loads.append((bus, load))
 
     def set_losses(
         self, share: float, constant: float, b: Sequence[Sequence[float]], b0: Sequence[float]
@@ -128,6 +133,8 @@ class Builder:
         load_per_demand[0] += self._share_lost
         load = demand * load_per_demand
         load[:, 0] += self._always_lost
+        for bus, other in self._other_loads:
+            load[:, bus] += other
         return Buses(demand, load, load_per_demand)
 
     def _network(self) -> Network:

@@ -14,7 +14,7 @@ class Buses(NamedTuple):
     """Bus 0 is the main one. It also supplies the losses."""
 
     demand: Floats  # (T, B), as stated
-    load: Floats  # (T, B): demand plus the losses that do not depend on output
+    load: Floats  # (T, B): demand, other fixed loads, and the losses that do not depend on output
     load_per_demand: Floats  # (B,): above 1 where losses are a share of demand
 
 

@@ -18,6 +18,7 @@ def warnings(problem: Problem, schedule: Schedule, misses: Sequence[Miss], toler
     return [
         *_shortened(_missed(problem, misses), "misses"),
         *_shed(problem, schedule, tolerance),
+        *_shortened(meter_warnings(problem), "charges outside 0 to 1"),
         *_shortened(slips, "warnings about the assets"),
         *_about_time(problem),
     ]
@@ -27,6 +28,15 @@ def _shortened(texts: Iterator[str], what: str) -> Iterator[str]:
     yield from islice(texts, _MOST_OF_A_SORT)
     if rest := sum(1 for _ in texts):
         yield f"There are {rest:,} more {what}."
+
+
+def meter_warnings(problem: Problem) -> Iterator[str]:
+    """The state keeps each charge as it was read, and the store has it moved inside."""
+    readings = problem.initial_state.storage if problem.initial_state else {}
+    for store in problem.storage:
+        read = readings[store.name].soc_initial if store.name in readings else None
+        if read is not None and read != store.soc_initial:
+            yield f"The state gives {store.name} a charge of {read}, which is taken as {store.soc_initial:g}."
 
 
 def _about_time(problem: Problem) -> Iterator[str]:

@@ -20,7 +20,7 @@ from solvers.schema.base import (
     object_or_not,
     refuse,
 )
-from solvers.schema.series import FloorSeries, NonNegativeSeries
+from solvers.schema.series import FloorSeries, NonNegativeSeries, Series
 
 
 class Annuity(Input):
@@ -41,7 +41,8 @@ class ForecastError(Input):
 
     sigma: Annotated[NonNegativeSeries | None, about("Series of deviations.", 2.5, "power")] = None
     sqrt_factor: Annotated[
-        NonNegative | None, about("sigma = factor x sqrt(forecast).", 0.7, "sqrt(power)")
+        NonNegative | None,
+        about("sigma = factor x sqrt(forecast), or 0 where that is negative.", 0.7, "sqrt(power)"),
     ] = None
 
     @model_validator(mode="after")
@@ -56,7 +57,9 @@ class Renewable(Asset):
 
     name: Annotated[Name, about("Unique among all assets.", "pv")]
     bus: BusName = None
-    forecast: Annotated[NonNegativeSeries, about("Series of available output.", 12.5, "power")]
+    forecast: Annotated[
+        Series, about("Series of available output. A negative value is drawn in full.", 12.5, "power")
+    ]
     curtailable: Annotated[Flag, about("False: the forecast must be taken.", True)] = False
     min_output: Annotated[
         FloorSeries | None,

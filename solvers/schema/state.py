@@ -2,11 +2,30 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from solvers.schema.base import OMIT_NONE, Flag, Fraction, Input, Instant, Name, NonNegative, Number, about
 
 MAX_DEMAND_CHARGES = 100
+#: How far outside 0 to 1 a real meter may read a store's charge.
+METER_ERROR = 0.05
+
+
+def _nearly_a_fraction(charge: float) -> float:
+    if not -METER_ERROR <= charge <= 1 + METER_ERROR:
+        raise ValueError(
+            f"A charge is a fraction from 0 to 1, not a percentage, and a meter may be off by {METER_ERROR:g}"
+            if charge > 2
+            else f"A charge is from 0 to 1, and a meter may be off by at most {METER_ERROR:g}"
+        )
+    return charge
+
+
+MeteredCharge = Annotated[
+    float,
+    Field(strict=True, json_schema_extra={"minimum": -METER_ERROR, "maximum": 1 + METER_ERROR}),
+    AfterValidator(_nearly_a_fraction),
+]
 
 
 class GeneratorState(Input):
@@ -17,7 +36,10 @@ class GeneratorState(Input):
 
 
 class StorageState(Input):
-    soc_initial: Annotated[Fraction | None, about("Charge at this instant.", 0.5, "fraction")] = None
+    soc_initial: Annotated[
+        MeteredCharge | None,
+        about("Charge at this instant. Up to 0.05 outside 0 to 1 is moved inside.", 0.5, "fraction"),
+    ] = None
     soc_final: Annotated[
         Fraction | None, about("The plan's target, while steps of it remain.", 0.5, "fraction")
     ] = None

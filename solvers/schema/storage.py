@@ -75,6 +75,7 @@ class Storage(Asset, Stateful):
 
     def with_state(self, state: Any) -> Self:
         store = super().with_state(state)
+        store.soc_initial = min(max(store.soc_initial, 0.0), 1.0)
         store._check_final()
         return store
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.core.arrays import Floats
-from solvers.verifier import lines
+from solvers.verifier import lines, renewables
 from solvers.verifier.ledger import Ledger
 
 
@@ -39,7 +39,7 @@ def enter(ledger: Ledger) -> None:
 def _enter_shedding(ledger: Ledger, names: list[str | None], fixed_losses: Floats) -> None:
     price, unserved = ledger.problem.unserved_energy_cost, ledger.unserved
     demand, missed = np.maximum(ledger.demand, 0), ledger.missed("shortfall", names)
-    load = demand.copy()
+    load = demand + renewables.drawn(ledger)
     load[0] += np.maximum(fixed_losses, 0)
     most = np.minimum(missed + (0 if price is None else demand), load)
     ledger.check("unserved", np.maximum(unserved - most, -unserved), names)

@@ -2,7 +2,16 @@
 
 import numpy as np
 
+from solvers.core.arrays import Floats
 from solvers.verifier.ledger import Ledger
+
+
+def drawn(ledger: Ledger) -> Floats:
+    """By bus: what the sources take where their forecasts are negative."""
+    table = np.zeros(ledger.demand.shape)
+    for source in ledger.problem.renewables:
+        table[ledger.bus_rows[source.bus]] -= np.minimum(ledger.row(source.forecast), 0)
+    return table
 
 
 def enter(ledger: Ledger) -> None:
@@ -11,4 +20,4 @@ def enter(ledger: Ledger) -> None:
         least = np.minimum(ledger.row(source.min_output), forecast) if source.curtailable else forecast
         ledger.check("forecast", np.maximum(power - forecast, least - power), [source.name])
         ledger.give(source.name, source.bus, power)
-        ledger.costs["renewables"] += source.price() * power * ledger.hours
+        ledger.costs["renewables"] += source.price() * np.maximum(power, 0) * ledger.hours

@@ -131,7 +131,7 @@ class Site:
             least = min(at(source.get("min_output", 0), t), most) if source.get("curtailable") else most
             power = self.model.variable(least, most)
             self.give(source.get("bus"), t, power)
-            self.cost.append(power * (source.get("cost", 0) * h))
+            self.cost.append(power * (source.get("cost", 0) * h * (most > 0)))
 
     def add_grid(self, grid):
         for t, h in enumerate(self.hours):

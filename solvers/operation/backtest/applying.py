@@ -87,7 +87,7 @@ class Site:
                 for period in (self._forecast, self._measured)
             )
             setpoint = planned["renewables"][source["name"]]
-            free = setpoint >= expected * (1 - _UNCURTAILED)
+            free = setpoint >= expected - abs(expected) * _UNCURTAILED
             taken[source["name"]] = np.where(free, real, np.minimum(setpoint, real))
         return taken
 

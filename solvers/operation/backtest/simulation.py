@@ -14,6 +14,7 @@ from solvers.operation.backtest.period import Period, read_forecast, read_measur
 from solvers.operation.backtest.plans import Plan, exact, make_plan, setpoints
 from solvers.operation.backtest.position import Position
 from solvers.operation.backtest.tally import Tally
+from solvers.results.messages import meter_warnings
 from solvers.schema.base import MAX_STEPS, refuse, suggest
 from solvers.schema.problem import Problem
 from solvers.schema.request import Request
@@ -67,7 +68,7 @@ class Simulation:
             refuse(("absorbed_by",), f"There is no such asset. {suggest(absorbed_by, names)}")
         self._absorber = absorbed_by or ("grid" if self._opening.grid else None)
         self._monthly_peaks, self._on_progress = monthly_peaks, on_progress
-        self._warnings: list[str] = []
+        self._warnings = list(meter_warnings(self._opening))
 
     def backtest(self, interval_minutes: float | None, horizon_hours: float) -> Backtest:
         period, real = self._forecast, self._measured

@@ -44,7 +44,7 @@ function marginalPrices(problem, schedule) {
 
 export function chargeChart({ problem, flows, timeline }) {
   let stores = flows.filter((flow) => flow.soc).map(({ name, soc, asset: { capacity, soc_initial } }) => ({
-    name, capacity, points: [entry(problem.initial_state?.storage, name)?.soc_initial ?? soc_initial, ...soc],
+    name, capacity, points: [Math.min(Math.max(entry(problem.initial_state?.storage, name)?.soc_initial ?? soc_initial, 0), 1), ...soc],
   }));
   if (stores.length > STORE_LOOKS.length) {
     const whole = sum(stores.map((store) => store.capacity));

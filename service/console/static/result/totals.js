@@ -32,9 +32,10 @@ export function startsOf({ name, asset: { commitment }, running }, problem) {
 export function assetCard({ problem, flows, totals, units, clock }) {
   const assets = flows.filter((flow) => flow.asset && flow.kind !== "lines");
   const energies = new Map(assets.map((flow) => [flow, clock.energy(flow.power)]));
+  const given = (powers) => clock.energy(powers.map((power) => Math.max(power, 0)));
   const curtailed = (flow) => {
-    const available = flow.asset.curtailable && clock.energy(valuesOf(flow.asset.forecast, clock));
-    return available ? 1 - energies.get(flow) / available : null;
+    const available = flow.asset.curtailable && given(valuesOf(flow.asset.forecast, clock));
+    return available ? 1 - given(flow.power) / available : null;
   };
   const optional = (column) => assets.some((flow) => column.value(flow) != null) && { ...column, show: (value, flow) => value != null && column.show(value, flow) };
   const columns = [
