@@ -113,6 +113,26 @@ def test_units_are_pasted_or_uploaded_and_their_table_goes_out_and_back(page):
     expect(wrong).to_have_accessible_description("Must be at least 0.")
 
 
+def test_the_form_takes_floors_and_ceilings_as_the_service_does(page):
+    series = {"start": "2027-06-01T00:00:00Z", "step_minutes": 30, "values": [1, 3, 6, 2]}
+    car = {"name": "car", "capacity": 9, "charge_limit": series, "discharge_limit": 0, "soc_initial": 0}
+    problem = {"start": series["start"], "demand": [1, 1], "reserve": series, "storage": [car]}
+    problem["grid"] = {"import_price": 1, "import_limit": series}
+    page.goto("/#/sites")
+    found = page.evaluate(
+        """async (problem) => {
+            const { Clock } = await import("/console/charts/clock.js");
+            const { valuesOf } = await import("/console/lib/series.js");
+            const { requestShape, shapeAt } = await import("/console/form/schema.js");
+            const shape = (await requestShape()).fields.problem;
+            return [["reserve"], ["grid", "import_limit"], ["storage", 0, "charge_limit"]].map((path) =>
+                valuesOf(problem.reserve, new Clock(problem), shapeAt(shape, path).takes));
+        }""",
+        problem,
+    )
+    assert found == [[3, 6], [1, 2], [2, 4]]
+
+
 def test_the_plots_of_series_agree_with_the_service_across_a_change_of_the_clocks(page):
     bands = [
         {"from": "23:30", "to": "2:45", "value": 0.1, "months": [3]},
