@@ -12,6 +12,7 @@ from solvers.core.run import Run
 from solvers.core.specs import Rank, Role, Rule
 from solvers.core.system import System
 from solvers.methods import exact
+from solvers.planning.imbalance import Imbalance, latest_imbalance
 from solvers.planning.misses import eased
 from solvers.schema.request import Uncertainty
 from solvers.schema.result import Quantiles, Risk
@@ -37,6 +38,7 @@ def assess(
     sources = np.flatnonzero(flows.role == Role.SOURCE)
     targets_missed = {k: slack for k, slack in plan.slack.items() if system.limits[k].rank > Rank.BALANCE}
     system = eased(system, replace(plan, slack=targets_missed)) or system
+    blank = costs.zeroed()
     totals, short, spare = [], [], []
     for _ in range(asked.scenarios):
         if run.expired():
@@ -45,10 +47,17 @@ def assess(
         errors = flows.deviation[:, sources] * random.standard_normal((system.steps, len(sources)))
         high[:, sources] = (high[:, sources] + errors).clip(0)
         low = np.where(flows.must_take, high, np.minimum(flows.low, high))
-        if redone := _redispatch(replace(system, flows=flows._replace(low=low, high=high)), costs, plan, run):
-            totals.append([each.total(redone) for each in reported])
-            short.append(_missed(system, redone, Rule.SHORTFALL) + system.shed(redone) > system.tolerance)
-            spare.append(_missed(system, redone, Rule.SURPLUS) > system.tolerance)
+        scenario = replace(system, flows=flows._replace(low=low, high=high))
+        if (redone := _redispatch(scenario, costs, plan, run)) is None:
+            continue
+        imbalance = Imbalance.of(scenario, redone)
+        if imbalance.steps().any():
+            if (latest := latest_imbalance(_loosened(scenario, plan), blank, plan, run)) is None:
+                continue
+            imbalance = latest
+        totals.append([each.total(redone) for each in reported])
+        short.append(imbalance.short > 0)
+        spare.append(imbalance.spare > 0)
     if not totals:
         return None
     cost, emission = np.array(totals).T
@@ -60,11 +69,6 @@ def assess(
         shortfall_probability=np.mean(short, axis=0).tolist(),
         surplus_probability=np.mean(spare, axis=0).tolist(),
     )
-
-
-def _missed(system: System, plan: Plan, rule: Rule) -> Floats:
-    slacks = [slack for k, slack in plan.slack.items() if system.limits[k].rule is rule]
-    return np.sum([np.zeros(system.steps), *slacks], axis=0)
 
 
 def _quantiles(values: Floats) -> Quantiles:
@@ -93,12 +97,21 @@ def _redispatch(system: System, costs: CostFunction, plan: Plan, run: Run) -> Pl
     tables = (*slopes, costs.segments.slope, costs.forward[:, ~sheds], costs.backward)
     highest = max(np.abs(table).max(initial=0) for table in tables)
     penalty = max(_PENALTY * highest, 2 * costs.forward[:, sheds].max(initial=0)) or 1.0
+    loose = _loosened(system, plan)
     prices = {
-        k: penalty * (system.hours if limit.rank == Rank.BALANCE else _TARGET_SHARE)
+        k: penalty * (system.hours if system.limits[k].rank == Rank.BALANCE else _TARGET_SHARE)
+        for k in loose.elastic
+    }
+    return _dispatch(loose, costs._replace(slack=prices), plan, run)
+
+
+def _loosened(system: System, plan: Plan) -> System:
+    """With no reserve and no caps. The balance, the targets and what the plan itself misses are elastic."""
+    elastic = {
+        k: 0
         for k, limit in enumerate(system.limits)
         if limit.rank == Rank.BALANCE or limit.rank >= Rank.TARGET or k in plan.slack
         if limit.rule not in (Rule.CAP, Rule.RESERVE)
     }
     no_reserve = system.reserve._replace(required=np.zeros(system.steps))
-    loose = replace(system, reserve=no_reserve, caps=(), elastic=dict.fromkeys(prices, 0))
-    return _dispatch(loose, costs._replace(slack=prices), plan, run)
+    return replace(system, reserve=no_reserve, caps=(), elastic=elastic)

@@ -1,5 +1,6 @@
 from statistics import NormalDist
 
+import numpy as np
 import pytest
 
 from solvers import solve
@@ -47,3 +48,54 @@ def test_the_seed_repeats_the_draws_whatever_the_algorithm():
     first, other = (risk([55], 25, {"sigma": 2}, 20, seed) for seed in (1, 2))
     assert risk([55], 25, {"sigma": 2}, 20, 1, "gwo").cost.p50 == pytest.approx(first.cost.p50)
     assert other.cost.p50 != pytest.approx(first.cost.p50)
+
+
+def greedy_failures(wind, demand, efficiency, curtailable):
+    """A lone store fails latest by taking and giving all it can in each step. It holds 80, and has 40."""
+    level, short, spare = 40.0, [], []
+    for excess in wind - demand:
+        taken = min(max(excess, 0), (80 - level) / efficiency)
+        given = min(max(-excess, 0), level * efficiency)
+        level += taken * efficiency - given / efficiency
+        short.append(-excess - given > 1e-4)
+        spare.append(not curtailable and excess - taken > 1e-4)
+    return short, spare
+
+
+@pytest.mark.parametrize("efficiency", [1, 0.8])
+@pytest.mark.parametrize("curtailable", [True, False])
+@pytest.mark.parametrize("price", [None, 5])
+def test_a_site_with_a_store_fails_as_late_as_it_can(efficiency, curtailable, price):
+    steps, scenarios = 24, 20
+    store = {"name": "b", "capacity": 80, "charge_limit": 200, "discharge_limit": 200, "soc_initial": 0.5}
+    store |= {"charge_efficiency": efficiency, "discharge_efficiency": efficiency}
+    wind = {"name": "wind", "forecast": 50, "curtailable": curtailable, "uncertainty": {"sigma": 15}}
+    site = {"generators": [], "renewables": [wind], "storage": [store], "unserved_energy_cost": price}
+    found = risk([50] * steps, 50, None, scenarios, **site)
+
+    winds = (50 + 15 * np.random.default_rng(1).standard_normal((scenarios, steps))).clip(0)
+    short, spare = np.mean([greedy_failures(each, 50, efficiency, curtailable) for each in winds], axis=0)
+    assert short.any()
+    assert found.shortfall_probability == pytest.approx(short)
+    assert found.surplus_probability == pytest.approx(spare)
+
+
+def test_demand_that_is_shed_only_to_save_money_is_no_shortfall():
+    found = risk([55], 25, {"sigma": 2}, scenarios=20, unserved_energy_cost=5)  # G costs 20
+    assert found.shortfall_probability == [0]
+    assert found.cost.mean == pytest.approx(10 * 20 + 20 * 5, abs=10)
+
+
+def test_a_small_early_failure_does_not_stand_in_for_larger_ones_later():
+    # Shedding 10 in step 0 lets G start down its ramp, and spares a surplus of 10 in each later step.
+    slow = unit("G", 0, 50, 20, ramp_down=10)
+    found = risk([50, 30, 20, 10], 0, {"sigma": 0}, 1, generators=[slow], unserved_energy_cost=1000)
+    assert found.shortfall_probability == [0, 0, 0, 0]
+    assert found.surplus_probability == [0, 1, 1, 1]
+
+
+def test_a_charger_that_the_plan_has_on_stops_rather_than_leave_demand_unserved():
+    car = {"name": "car", "capacity": 40, "charge_limit": 20, "discharge_limit": 0, "min_charge": 20}
+    car |= {"soc_initial": 0, "soc_final": 0.5}
+    found = risk([50], 20, {"sigma": 5}, scenarios=20, storage=[car], unserved_energy_cost=1000)
+    assert found.shortfall_probability == [0]
