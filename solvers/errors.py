@@ -22,5 +22,9 @@ def backend_failure(backend: str, cause: str) -> Unsolved:
     return Unsolved(Failure(code="internal", message=message))
 
 
+class Unwritable(Exception):
+    """A model cannot be put in a file."""
+
+
 class Cancelled(Exception):
     """The caller's `should_stop` asked for the solve to end."""

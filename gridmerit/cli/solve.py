@@ -1,7 +1,9 @@
 """`gridmerit solve` and `gridmerit submit`: one request, in this process or through a service."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -9,8 +11,12 @@ import solvers
 from gridmerit.cli import inputs, plugins, terminal
 from gridmerit.cli.summary import result_text
 from solvers import Request, Result, TracePoint
+from solvers.errors import Unwritable
 from solvers.schema.problem import Problem
 from solvers.schema.request import EXACT_METHODS, Solver
+
+if TYPE_CHECKING:
+    from solvers.planning.model_file import ModelFile
 
 
 def solve(
@@ -25,6 +31,12 @@ def solve(
     report: inputs.Report = None,
     csv: inputs.Csv = None,
     plugin: plugins.Plugins = None,
+    write_model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="First write the model as an MPS file.")
+    ] = None,
+    solver_log: Annotated[
+        bool, typer.Option("--solver-log", help="Show HiGHS's and Clarabel's logs on standard error.")
+    ] = False,
 ) -> None:
     """Solve a request in this process. Exits 0 if solved, 2 on bad input and 3 if there is no schedule."""
     with terminal.reported(as_json, file) as subject:
@@ -33,10 +45,12 @@ def solve(
         document |= inputs.given(baseline=baseline or None)
         request = Request.model_validate(document)
         problem = subject.problem = request.problem
-        terminal.check_writable(report, csv)
+        terminal.check_writable(report, csv, write_model)
         iterations = _planned_iterations(request.solver)
         trace: list[TracePoint] = []
-        with terminal.progress(request.solver.algorithm) as advance:
+        model_file = _write_model(request, write_model) if write_model else None
+        logged = terminal.solver_log() if solver_log else nullcontext()
+        with logged, terminal.progress(request.solver.algorithm) as advance:
 
             def on_progress(point: TracePoint) -> None:
                 if report:
@@ -44,6 +58,10 @@ def solve(
                 advance(_share(point, request.solver, iterations), _standing(point))
 
             result = solvers.solve(request, on_progress)
+        if model_file:
+            with _writing(model_file.path):
+                for remark in model_file.reconcile(result):
+                    terminal.note(remark)
     _deliver(document, problem, result, trace, as_json, report, csv)
 
 
@@ -82,6 +100,26 @@ def submit(
             if report and result.front:
                 result.front_schedules = [client.front_point(job, k) for k in range(len(result.front))]
     _deliver(document, problem, result, trace, as_json, report, csv)
+
+
+def _write_model(request: Request, path: Path) -> "ModelFile":
+    from solvers.planning.model_file import ModelFile
+
+    model_file = ModelFile(request, path)
+    with _writing(path):
+        for remark in model_file.write():
+            terminal.note(remark)
+    return model_file
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except Unwritable as error:
+        raise terminal.Stop(terminal.BAD_INPUT, f"--write-model: {error}") from None
+    except OSError as error:
+        raise terminal.Stop(terminal.TROUBLE, f"Cannot write {str(path)!r}: {error.strerror}.") from None
 
 
 def _planned_iterations(solver: Solver) -> int | None:

@@ -138,6 +138,22 @@ class _Notices(logging.Handler):
 
 
 @contextmanager
+def solver_log() -> Iterator[None]:
+    """HiGHS's and Clarabel's own lines, on standard error."""
+    logger, handler = logging.getLogger("solvers.backends"), _Notices()
+    level, propagates = logger.level, logger.propagate
+    logger.addHandler(handler)
+    logger.setLevel(logging.DEBUG)
+    logger.propagate = False
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+        logger.propagate = propagates
+
+
+@contextmanager
 def progress(title: str) -> Iterator[Advance]:
     """A bar on standard error if that is a terminal. The solvers' notices go there in any case."""
     logger, handler = logging.getLogger("solvers"), _Notices(logging.WARNING)

@@ -41,11 +41,15 @@ class BusAsset(Asset):
         if problem.unserved_energy_cost is not None:
             most = [max(at(demand, step), 0.0) for step in range(problem.steps)]
             prices = {MONEY: Prices(forward=problem.unserved_energy_cost)}
-            followed = self.followed(f"{self.name} unserved" if bus else "unserved")
-            spec = FlowSpec(bus, most_forward=most, prices=prices, role=Role.SHED, followed=followed)
+            name = f"{self.name} unserved" if bus else "unserved"
+            followed = self.followed(name)
+            spec = FlowSpec(
+                bus, most_forward=most, prices=prices, role=Role.SHED, followed=followed, name=name
+            )
             self._shed = builder.add_flow(spec)
         if spills:
-            self._spill = builder.add_flow(FlowSpec(bus, most_backward=math.inf, role=Role.SPILL))
+            name = f"{self.name} spilled"
+            self._spill = builder.add_flow(FlowSpec(bus, most_backward=math.inf, role=Role.SPILL, name=name))
         self._shortfall = builder.add_limit(Rule.SHORTFALL, bus, Rank.BALANCE, "shortfall", self.name)
         self._surplus = builder.add_limit(Rule.SURPLUS, bus, Rank.BALANCE, "surplus", self.name)
 

@@ -50,6 +50,7 @@ class CogeneratorAsset(Asset):
         if abs(curvature) <= 1e-14 * (abs(cost.quadratic) + abs(cost.heat_quadratic)):
             curvature = 0.0
         return UnitSpec(
+            name=f"{plant.name} axis {k + 1}",
             bus=None,
             p_min=0.0,
             p_max=width,

@@ -28,6 +28,7 @@ class ConverterAsset(Asset):
         self.index, self.converter = index, problem.converters[index]
         converter = self.converter
         spec = FlowSpec(
+            name=converter.name,
             bus=builder.bus(converter.to_bus),
             source=builder.bus(converter.from_bus),
             most_forward=converter.p_max,

@@ -27,6 +27,7 @@ class FlexibleLoadAsset(Asset):
         self.index, self.load = index, problem.flexible_loads[index]
         load, least = self.load, self.load.p_min or 0.0
         flow = FlowSpec(
+            name=load.name,
             bus=builder.bus(load.bus),
             most_backward=load.p_max,
             backward_minimum=least,

@@ -45,6 +45,7 @@ class GeneratorAsset(Asset):
             polylines.append(Polyline(use.points, {MONEY: use.price, **use.emissions}))
         made = generator.byproduct
         spec = UnitSpec(
+            name=generator.name,
             bus=builder.bus(generator.bus),
             p_min=generator.p_min,
             p_max=generator.p_max,

@@ -32,6 +32,7 @@ class GridAsset(Asset):
             prices[name] = Prices(intensity, intensity if grid.export_emission_credit else 0.0)
         export_limit = math.inf if grid.export_limit is None else grid.export_limit
         spec = FlowSpec(
+            name="grid",
             bus=builder.bus(grid.bus),
             most_forward=math.inf if grid.import_limit is None else grid.import_limit,
             most_backward=0.0 if grid.export_price is None else export_limit,

@@ -25,6 +25,8 @@ class Lowered:
         builder = Builder(problem.hours(), problem.bus_names())
         self.assets = [asset for kind in KINDS for asset in kind.lower(problem, builder)]
         self.system, self._pricing = builder.build()
+        #: What the request calls the system's parts, by kind.
+        self.names = builder.names() | {"line": [line.name for line in problem.lines]}
         #: Total cost C, emission prices included.
         self.cost = self._pricing.function({MONEY: 1.0, **problem.emission_prices})
 

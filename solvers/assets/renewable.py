@@ -33,6 +33,7 @@ class RenewableAsset(Asset):
             self._drawn = [max(-power, 0.0) for power in forecast]
             builder.add_load(bus, self._drawn)
         spec = FlowSpec(
+            name=source.name,
             bus=bus,
             most_forward=self._available,
             least_forward=self._least(),

@@ -31,6 +31,7 @@ class StorageAsset(Asset):
         self.index, self.store = index, problem.storage[index]
         store, capacity = self.store, self.store.capacity
         flow = FlowSpec(
+            name=store.name,
             bus=builder.bus(store.bus),
             most_forward=store.discharge_limit,
             most_backward=store.charge_limit,

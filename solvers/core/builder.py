@@ -128,6 +128,16 @@ class Builder:
         )
         return system, pricing
 
+    def names(self) -> dict[str, list[str]]:
+        """The name of each unit, flow, reservoir, bus and cap."""
+        return {
+            "unit": [unit.name for unit in self._units],
+            "flow": [flow.name for flow in self._flows],
+            "reservoir": [self._flows[reservoir.flow].name for reservoir in self._reservoirs],
+            "bus": list(self._bus_index),
+            "cap": [account for account, _, _ in self._caps],
+        }
+
     def _buses(self) -> Buses:
         demand, load_per_demand = columns(self._demand, self.steps), np.ones(len(self._demand))
         load_per_demand[0] += self._share_lost

@@ -136,6 +136,7 @@ class UnitSpec:
     commitment: CommitmentSpec | None = None  # None: it runs whenever it is available
     byproducts: list[Byproduct] = field(default_factory=list)
     followed: Sequence[float | None] | None = None  # its output in the plan being followed
+    name: str = ""  # for a written model
 
 
 class Prices(NamedTuple):
@@ -172,6 +173,7 @@ class FlowSpec:
     deviation: Series = 0.0  # of the error in most_forward
     must_take: bool = False  # least_forward follows most_forward when that errs
     followed: Sequence[float | None] | None = None  # its value in the plan being followed
+    name: str = ""  # for a written model
 
 
 @dataclass

@@ -1,5 +1,7 @@
 """What each row and column of a program is for. Text is made of it only when a model is written."""
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TypedDict
@@ -11,6 +13,8 @@ from solvers.core.arrays import Bools, Ints
 #: One item for the whole block, or the items along one of its axes: as indices, a mask or a slice.
 Index = int | Ints | Bools | slice
 EVERY = slice(None)
+
+_LONGEST_NAME = 64  # some readers take no more than 255 characters for a whole label
 
 
 class About(TypedDict, total=False):
@@ -28,6 +32,26 @@ class About(TypedDict, total=False):
 
 #: A family's name, the block's shape, and what it is about. A plain tuple is the quickest to make.
 Block = tuple[str, tuple[int, ...], About]
+
+
+def safe_names(names: Sequence[str]) -> list[str]:
+    """Distinct names that any MPS reader takes. One that is safe already stays as it is."""
+    plain = [_plain(name) for name in names]
+    kept = {name for name, safe in zip(names, plain, strict=True) if name == safe}
+    seen, distinct = Counter(kept), []
+    for name, safe in zip(names, plain, strict=True):
+        if name in kept:
+            kept.remove(name)
+        else:
+            seen[safe] += 1
+            safe = safe if seen[safe] == 1 else f"{safe}~{seen[safe]}"
+        distinct.append(safe)
+    return distinct
+
+
+def _plain(name: str) -> str:
+    letters = (each for each in unicodedata.normalize("NFKD", name) if not unicodedata.combining(each))
+    return re.sub(r"[^A-Za-z0-9_.-]", "_", "".join(letters))[:_LONGEST_NAME]
 
 
 def labels(blocks: Sequence[Block], names: Mapping[str, Sequence[str]]) -> list[str]:
