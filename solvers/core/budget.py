@@ -14,6 +14,11 @@ class Allowance(NamedTuple):
     quiet: bool = False
 
 
+#: However many stages ask for their least time, none goes on for longer than this beyond the limit.
+OVERRUN_SECONDS = 0.7
+#: A solver that has been told to stop has this long to hand over what it has, and is then left behind.
+WIND_DOWN_SECONDS = 0.2
+
 SIDE_PROBLEM = Allowance(1.0, quiet=True)
 
 # A request, in order.

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.core import budget
 from solvers.core.arrays import Bools
-from solvers.core.budget import Allowance
 from solvers.core.network import Network
+from solvers.core.plan import OutOfTime
 from solvers.errors import Cancelled
 from solvers.schema.result import TracePoint
 
@@ -39,6 +40,7 @@ class Run:
         self.tally = Tally()
         self._started = time.perf_counter()
         self._deadline = self._started + seconds
+        self._last_moment = self._deadline + budget.OVERRUN_SECONDS  # no part's deadline is later
         self._on_progress = on_progress
         self._should_stop = should_stop
         self._quiet = False
@@ -51,10 +53,6 @@ class Run:
     def remaining(self) -> float:
         return max(0.0, self._deadline - time.perf_counter())
 
-    def interrupted(self) -> bool:
-        """`expired` for a native solver's callback, which must not raise."""
-        return self.remaining() == 0 or bool(self._should_stop and self._should_stop())
-
     def expired(self) -> bool:
         """Whether time is up. Raises `Cancelled` if the caller has asked to stop."""
         if self._should_stop and self._should_stop():
@@ -64,10 +62,16 @@ class Run:
         self.tally.cut_short = True
         return True
 
-    def part(self, allowance: Allowance) -> "Run":
+    def check(self) -> None:
+        """Before work that cannot be interrupted. Raises `OutOfTime` once even the wind-down is over."""
+        if self.expired() and time.perf_counter() > self._deadline + budget.WIND_DOWN_SECONDS:
+            raise OutOfTime
+
+    def part(self, allowance: budget.Allowance) -> "Run":
         """The run for one stage, with its allowance from `budget.py`."""
         part = copy.copy(self)
-        part._deadline = time.perf_counter() + max(allowance.share * self.remaining(), allowance.at_least)
+        seconds = max(allowance.share * self.remaining(), allowance.at_least)
+        part._deadline = min(time.perf_counter() + seconds, self._last_moment)
         if allowance.quiet and not self._quiet:
             part._quiet, part.tally = True, Tally()
         return part
@@ -80,6 +84,7 @@ class Run:
         pause = time.perf_counter() - began
         self._started += pause
         self._deadline += pause
+        self._last_moment += pause
 
     def monitored(self, network: Network) -> Bools:
         """(T, L): the lines' limits that this solve has found broken. Only these get rows, and they stay."""

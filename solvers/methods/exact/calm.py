@@ -143,7 +143,7 @@ def calm_dispatch(system: System, costs: CostFunction, found: Outcome, fixings: 
     face, model = _optimal_face(point, straight), point.model
     pairs = exclusions(system, model.functions)
     for _ in range(_ROUNDS):
-        if (x := _best_on(face, model, run)) is None:
+        if (x := _best_on(face, point.x, model, run)) is None:
             break
         plan = model.plan(x)
         if model.monitor_overloaded_lines(x):
@@ -184,7 +184,7 @@ def _optimal_face(point: Point, straight: Bools) -> Matrix:
     )
 
 
-def _best_on(face: Matrix, model: Model, run: Run) -> Floats | None:
+def _best_on(face: Matrix, start: Floats, model: Model, run: Run) -> Floats | None:
     """None if the face is a single point, or if no solve succeeds."""
     movable = face.low < face.high
     for _ in range(3):  # an equation with one movable column left decides that column
@@ -197,5 +197,17 @@ def _best_on(face: Matrix, model: Model, run: Run) -> Floats | None:
 
     program = Program.extending(face)
     preferences = Preferences(program, model, movable).in_order()
-    x = minimise_in_turn(program.matrix(), [program.vector(terms) for terms in preferences if terms], run)
-    return None if x is None else x[: len(face.low)]
+    objectives = [program.vector(terms) for terms in preferences if terms]
+    for x in reversed(minimise_in_turn(program.matrix(), objectives, start, run)):
+        if _holds(face, x[: len(face.low)], model):
+            return x[: len(face.low)]
+    return None
+
+
+def _holds(face: Matrix, x: Floats, model: Model) -> bool:
+    """An interior point that is only nearly solved may be off its rows."""
+    activity = face.times(x)
+    allowed = (
+        1e-9 * face.row_sums(np.abs(face.value) * face.scale[face.column]) + 1e-2 * model.system.tolerance
+    )
+    return bool(((face.row_low - allowed <= activity) & (activity <= face.row_high + allowed)).all())

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.core.arrays import Bools
 from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings, fix_choices, functions_of, leaves_discrete_choices, nothing_fixed
-from solvers.core.plan import Dispatch, Infeasible, Outcome, Plan
+from solvers.core.plan import Dispatch, Infeasible, Outcome, OutOfTime, Plan
 from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.methods.exact.model.flows import Exclusions, exclusions
@@ -43,11 +43,14 @@ def descend(system: System, costs: CostFunction, fixings: Fixings, run: Run, lik
     pairs = exclusions(system, functions_of(system, costs))
     while True:
         try:
+            run.check()
             descent = Descent(system, costs, fixings, run.monitored(system.network))
             point = descent.solve(run, like.power if like else None)
         except Infeasible:
             if not narrowed:
                 raise
+            point = None
+        except OutOfTime:
             point = None
         if point is None:
             return Outcome(bound=bound)
@@ -87,9 +90,10 @@ def redispatch(
 ) -> Outcome:
     """Keep a plan's discrete choices and optimise the rest. Gives no bound, and no plan if it fails."""
     try:
+        run.check()
         chosen = fix_choices(system, costs, plan, fixings or nothing_fixed(system), upward=upward)
         return replace(descend(system, costs, chosen, run, plan), bound=-np.inf)
-    except Infeasible:
+    except (Infeasible, OutOfTime):
         return Outcome()
 
 

@@ -7,7 +7,7 @@ from solvers.core import budget
 from solvers.core.arrays import Floats
 from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings, functions_of, has_linear_curves
-from solvers.core.plan import Infeasible, Outcome
+from solvers.core.plan import Infeasible, Outcome, OutOfTime
 from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.errors import backend_failure
@@ -35,11 +35,14 @@ class Refinement:
     def solve(self, tolerance: float, *, until_feasible: bool = False, stall: bool = False) -> Outcome:
         """With `until_feasible`, valve points are left out and the first true plan ends the search.
         With `stall`, it also ends when the gap has stopped closing."""
-        reason = self._refine(tolerance, until_feasible, stall)
-        if reason is None and self._incumbent.merged.has_groups:
-            # The merged model is solved, but its units cannot share out all that it asks of them.
-            self._incumbent.unmerge()
+        try:
             reason = self._refine(tolerance, until_feasible, stall)
+            if reason is None and self._incumbent.merged.has_groups:
+                # The merged model is solved, but its units cannot share out all that it asks of them.
+                self._incumbent.unmerge()
+                reason = self._refine(tolerance, until_feasible, stall)
+        except OutOfTime:
+            self._run.tally.cut_short, reason = True, "time_limit"
         return replace(self._incumbent.best, stop_reason=reason or "stalled")
 
     def _refine(self, tolerance: float, until_feasible: bool, stall: bool) -> StopReason | None:
@@ -49,6 +52,7 @@ class Refinement:
         def enough() -> bool:
             return incumbent.best.within(tolerance) or bool(until_feasible and incumbent.best.plan)
 
+        self._run.check()
         approximation = Approximation(merged.system, merged.costs, merged.fixings, valves=not until_feasible)
         if not start_early(incumbent, approximation, enough) and not enough():
             self._run.tally.cut_short = True

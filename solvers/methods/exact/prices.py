@@ -1,6 +1,5 @@
 """Marginal prices: the cost of one more unit of demand at each bus, also where the duals are not unique."""
 
-import threading
 from dataclasses import replace
 from typing import Any
 
@@ -8,23 +7,24 @@ import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
 from solvers.core.costs import CostFunction
-from solvers.core.plan import Outcome
+from solvers.core.plan import Outcome, OutOfTime
 from solvers.core.run import Run
 from solvers.core.specs import Role
 from solvers.core.system import System
-from solvers.methods.exact.backends.scaling import summed
 from solvers.methods.exact.continuous import point_behind, redispatch
 from solvers.methods.exact.model.program import Matrix
+from solvers.methods.exact.open_duals import NO_EFFECT, OpenDuals
 from solvers.methods.exact.smooth import Point
 
 _ON_LIMIT = 1e-6  # of a column's scale
 _MOST_PROBES = 5_000  # for more open prices than this, the duals have to do
-_MOST_TO_FACTORISE = 4_000_000  # entries
-_NO_EFFECT = 1e-9
 
 
 def marginal_prices(system: System, costs: CostFunction, found: Outcome, run: Run) -> Floats | None:
-    """(T, B), per energy, with the plan's on/off choices and misses fixed; NaN where no more could be met."""
+    """(T, B), per energy, with the plan's on/off choices and misses fixed; NaN where no more could be met.
+
+    None if there is no time for them.
+    """
     assert found.plan is not None
     if costs.curves.joins_the_next().any():
         found = redispatch(system, costs, found.plan, run, upward=True)
@@ -32,7 +32,11 @@ def marginal_prices(system: System, costs: CostFunction, found: Outcome, run: Ru
     if point is None:
         return None
     growth, flows = system.buses.load_per_demand, system.flows
-    per_load = _cost_of_more_load(point, run) / system.hours[:, None]
+    try:
+        run.check()
+        per_load = _cost_of_more_load(point, run) / system.hours[:, None]
+    except OutOfTime:
+        return None
     prices = per_load * growth
     # Added demand may itself be shed, though the losses that come with it may not.
     if not (sheds := np.flatnonzero(flows.role == Role.SHED)).size:
@@ -62,13 +66,14 @@ def _cost_of_more_load(point: Point, run: Run) -> Floats:
     own_rows = balance.rows[:, network.island]
     in_step = line_step == np.arange(len(own_rows))[:, None]
     prices = point.y[own_rows] + (in_step * point.y[line_rows]) @ factors
-    duals = _OpenDuals(directions, active)
+    duals = OpenDuals(directions, active, run)
     open_ = duals.unknown[own_rows] | ((in_step & duals.unknown[line_rows]) @ np.abs(factors) > 0)
     if binding.size and open_.any():
-        basis = duals.basis()
+        basis = duals.basis(run)
         moves = np.diff(basis.indptr) > 0
         open_[:] = False
         for t in np.flatnonzero(moves[own_rows].any(axis=1) | (in_step & moves[line_rows]).any(axis=1)):
+            run.check()
             open_[t] = _moves_the_price(basis, own_rows[t], line_rows[in_step[t]], factors[in_step[t]])
     if 0 < open_.sum() <= _MOST_PROBES:
         probes = [
@@ -78,7 +83,7 @@ def _cost_of_more_load(point: Point, run: Run) -> Floats:
             )
             for t, bus in np.argwhere(open_).tolist()
         ]
-        prices[open_] = _probe(directions, point, probes, run)
+        prices[open_] = _probe(directions, point, duals, probes, run)
     return prices
 
 
@@ -103,90 +108,58 @@ def _feasible_directions(point: Point) -> Matrix:
     )
 
 
-class _OpenDuals:
-    """The duals that optimality leaves open: those y may be added for which A'y = 0 on every column that is
-    off its limits. Such a column settles the last open row that it is in, which mostly settles them all."""
-
-    def __init__(self, d: Matrix, active: Bools) -> None:
-        entries = (np.isinf(d.low) & np.isinf(d.high))[d.column] & (d.value != 0) & active[d.row]
-        column, row, value = summed(d.column[entries], d.row[entries], d.value[entries], len(active))
-        self.unknown = active.copy()
-        while (settled := np.bincount(column)[column] == 1).any():
-            self.unknown[row[settled]] = False
-            left = self.unknown[row]
-            column, row, value = column[left], row[left], value[left]
-        self._row, self._column, self._value = row, column, value
-
-    def basis(self) -> Any:
-        """A sparse (rows, K) matrix whose columns span those y, found for each connected block of A.
-
-        Full lines need it: they make small systems of equations, and two alike in parallel leave their
-        duals open but no price.
-        """
-        from scipy import linalg, sparse
-
-        alone, parts = self.unknown.copy(), []
-        for entries in self._blocks():
-            own, i = np.unique(self._row[entries], return_inverse=True)
-            used, j = np.unique(self._column[entries], return_inverse=True)
-            if len(own) * max(len(own), len(used)) > _MOST_TO_FACTORISE:
-                continue
-            block = np.zeros((len(used), len(own)))
-            block[j, i] = self._value[entries]
-            alone[own] = False
-            if (space := linalg.null_space(block, rcond=_NO_EFFECT)).size:
-                row, k = np.nonzero(np.abs(space) > _NO_EFFECT)
-                parts.append(sparse.csr_array((space[row, k], (own[row], k)), (len(alone), space.shape[1])))
-        each_alone = sparse.eye_array(len(alone), format="csc")[:, np.flatnonzero(alone)]
-        return sparse.hstack([each_alone, *parts], format="csr")
-
-    def _blocks(self) -> list[Ints]:
-        """The entries that are left, in groups that share no row or column."""
-        from scipy import sparse
-        from scipy.sparse.csgraph import connected_components
-
-        if not self._row.size:
-            return []
-        rows, row = np.unique(self._row, return_inverse=True)
-        columns, column = np.unique(self._column, return_inverse=True)
-        size = len(rows) + len(columns)
-        links = sparse.csr_array((np.ones(len(row)), (row, len(rows) + column)), shape=(size, size))
-        block = connected_components(links, directed=False)[1][row]
-        order = np.argsort(block, kind="stable")
-        return np.split(order, np.flatnonzero(np.diff(block[order])) + 1)
-
-
 def _moves_the_price(basis: Any, own_rows: Ints, line_rows: Ints, factors: Floats) -> Bools:
     """(B,): whether any open dual moves a bus's price in one step, given the step's rows."""
     islands, island = np.unique(own_rows, return_inverse=True)
     ways = basis[np.append(islands, line_rows)]
     ways = ways[:, np.unique(ways.indices)].toarray()
     effect = ways[island] + factors.T @ ways[len(islands) :]
-    return np.abs(effect).max(axis=1, initial=0) > 100 * _NO_EFFECT
+    return np.abs(effect).max(axis=1, initial=0) > 100 * NO_EFFECT
 
 
-def _probe(d: Matrix, point: Point, probes: list[tuple[Ints, Floats]], run: Run) -> Floats:
-    """The least cost of each probe: some rows, and how far their limits move."""
-    from solvers.methods.exact.backends.highs import Status, limit_rows, load, on_own_thread
+def _probe(d: Matrix, point: Point, duals: OpenDuals, probes: list[tuple[Ints, Floats]], run: Run) -> Floats:
+    """The least cost of each probe: some rows, and how far their limits move. NaN where they cannot.
 
-    # Costs rebuilt from duals of the right signs, so that rounding leaves no direction that gains for ever.
+    That is what the duals say, plus the reduced costs of the moves off their limits that it takes. Only the
+    open duals need rows for that, so the program is small.
+    """
+    from solvers.methods.exact.backends.simplex import Simplex
+    from solvers.methods.exact.backends.supervision import supervised
+
+    # Duals and reduced costs of the right signs, so that rounding leaves no direction that gains for ever.
     y = np.where(np.isfinite(np.where(point.y > 0, d.row_low, d.row_high)), point.y, 0)
     reduced = point.gradient - d.transpose_times(y)
-    cost = d.transpose_times(y) + np.where(np.isfinite(np.where(reduced > 0, d.low, d.high)), reduced, 0)
-    unit = float(np.abs(cost[d.low < d.high]).max(initial=0)) or 1.0
-    highs = load(d, cost * (d.low < d.high) / unit, presolve="off")
+    reduced = np.where(np.isfinite(np.where(reduced > 0, d.low, d.high)), reduced, 0)
+    # An inequality becomes an equation with a column for its slack.
+    loose = np.flatnonzero(duals.unknown & (d.row_low < d.row_high))
+    live = (d.value != 0) & (d.low < d.high)[d.column]
+    column, row, value = duals.on_leaders(
+        np.append(d.column[live], len(d.low) + np.arange(len(loose))),
+        np.append(d.row[live], loose),
+        np.append(d.value[live], np.full(len(loose), -1.0)),
+    )
+    columns, column = np.unique(column, return_inverse=True)
+    leaders = np.unique(duals.leader[duals.unknown])
+    low, high = np.append(d.low, d.row_low[loose])[columns], np.append(d.high, d.row_high[loose])[columns]
+    # Every column moves by as much as makes its largest entry 1, whatever its unit.
+    size = np.zeros(len(columns))
+    np.maximum.at(size, column, np.abs(value))
+    cost = np.append(reduced, y[loose])[columns] / size
+    unit, none = float(np.abs(cost).max(initial=0)) or 1.0, np.zeros(len(leaders))
+    entries = np.searchsorted(leaders, row), column, value / size[column]
+    moves = Matrix(*entries, none, none, low, high, np.ones(len(low)), np.zeros(len(low), dtype=bool))
+    simplex = Simplex(moves, cost / unit, presolve="off")
 
-    def work(stop: threading.Event) -> Floats:
-        prices = np.full(len(probes), np.nan)
-        for i, (rows, moves) in enumerate(probes):
-            if stop.is_set():
-                break
-            low, high = d.row_low[rows], d.row_high[rows]
-            limit_rows(highs, rows, low + moves, high + moves)
-            highs.run()
-            if highs.getModelStatus() == Status.kOptimal:
-                prices[i] = highs.getObjectiveValue() * unit
-            limit_rows(highs, rows, low, high)
-        return prices
+    def extra_cost(rows: Ints, by: Floats) -> float:
+        _, own, amount = duals.on_leaders(np.zeros_like(rows), rows, by)
+        if not own.size or not columns.size:
+            return np.nan if own.size else 0.0
+        own, largest = np.searchsorted(leaders, own), np.abs(amount).max()
+        simplex.limit_rows(own, amount / largest, amount / largest)
+        found = simplex.solve(run, duals=False)
+        if found.status == "stopped":
+            raise OutOfTime
+        simplex.limit_rows(own, 0 * amount, 0 * amount)
+        return found.bound * unit * largest if found.status == "solved" else np.nan
 
-    return on_own_thread(work, run)
+    return supervised(lambda _: np.array([y[rows] @ by + extra_cost(rows, by) for rows, by in probes]), run)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.core.arrays import Floats
+from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
 from solvers.methods.exact.backends.scaling import FLAT, Effort, Hessian, Scaled, Solution, Start
 from solvers.methods.exact.model.program import Matrix
@@ -18,14 +19,21 @@ _ROOM, _LOOSE_ACCURACY = 1e-9, 1e-9
 
 
 def continuous(matrix: Matrix, cost: Floats, hessian: Hessian, run: Run) -> Solution:
-    scaled = Scaled(matrix, cost, hessian)
-    if answer := scaled.trivial():
-        return answer
+    try:
+        run.check()
+        scaled = Scaled(matrix, cost, hessian)
+        return scaled.trivial() or _continuous(scaled, run)
+    except OutOfTime:
+        return Solution("stopped")
+
+
+def _continuous(scaled: Scaled, run: Run) -> Solution:
+    run.check()
     solve: Callable[[Scaled, Run], Solution]
     if scaled.hessian.value.any() or len(scaled.cost) > _SIMPLEX_COLUMNS:
         from solvers.methods.exact.backends.interior import solve_quadratic as solve
     else:
-        from solvers.methods.exact.backends.highs import solve_linear as solve
+        from solvers.methods.exact.backends.simplex import solve_linear as solve
     found = solve(scaled, run)
     if found.status == "failed" and np.abs(scaled.cost).max() > _PROHIBITIVE:
         # The caller prices the point, and proves its bound, at the true costs.
@@ -39,8 +47,8 @@ def continuous(matrix: Matrix, cost: Floats, hessian: Hessian, run: Run) -> Solu
 def _with_room_to_move(scaled: Scaled, run: Run) -> Solution:
     """An interior-point method fails where the feasible set has no interior, as when a target can only just
     be reached. Simplex decides whether there is a point at all, and the rows are eased around that one."""
-    from solvers.methods.exact.backends.highs import solve_linear
     from solvers.methods.exact.backends.interior import solve_quadratic
+    from solvers.methods.exact.backends.simplex import solve_linear
 
     vertex, m = solve_linear(scaled, run), scaled.matrix
     if vertex.x is None:
@@ -60,11 +68,17 @@ def mixed(
     start: Start | None = None,
     on_solution: Callable[[Floats, float], None] | None = None,
 ) -> Solution:
-    from solvers.methods.exact.backends.highs import Branching, solve_linear
+    from solvers.methods.exact.backends.branching import Branching
+    from solvers.methods.exact.backends.simplex import solve_linear
 
-    scaled = Scaled(matrix, cost, FLAT)
-    if answer := scaled.trivial():
-        return answer
-    if scaled.matrix.integer.any():
-        return scaled.solution(Branching(scaled, effort, start).solve(run, on_solution))
-    return scaled.solution(solve_linear(scaled, run))
+    try:
+        run.check()
+        scaled = Scaled(matrix, cost, FLAT)
+        if answer := scaled.trivial():
+            return answer
+        run.check()
+        if scaled.matrix.integer.any():
+            return scaled.solution(Branching(scaled, effort, start).solve(run, on_solution))
+        return scaled.solution(solve_linear(scaled, run))
+    except OutOfTime:
+        return Solution("stopped")

@@ -1,32 +1,22 @@
 """Convex quadratic programs, by Clarabel's interior-point method."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
-import clarabel
 import numpy as np
 
-from solvers.core.arrays import Floats, Ints
+from solvers.core.arrays import Floats
 from solvers.core.run import Run
+from solvers.methods.exact.backends import apart, conic, log
 from solvers.methods.exact.backends.scaling import Scaled, Solution, compressed
+from solvers.methods.exact.backends.supervision import supervised
 
 _ACCURACY = 1e-11
 _SNAP = 1e-7
+#: In entries. Up to the first a solve is over in milliseconds, and from the second it gets its own process.
+_BRIEF, _SLOW_TO_SET_UP = 10_000, 250_000
+_SETTINGS: dict[str, Any] = {"presolve_enable": False, "max_threads": 1, "direct_solve_method": "qdldl"}
+_STOPPED = ("CallbackTerminated", "MaxTime")
 _SIGNS = np.array([1.0, 1.0, -1.0])  # of an equation, an upper limit and a lower one
-
-
-class _Sparse(NamedTuple):
-    """What Clarabel reads of a SciPy matrix. Lists convert faster than arrays, and SciPy loads slowly."""
-
-    shape: tuple[int, int]
-    indptr: list[int]
-    indices: list[int]
-    data: list[float]
-    has_canonical_format: bool = True
-
-
-def _sparse(row: Ints, column: Ints, value: Floats, shape: tuple[int, int]) -> _Sparse:
-    starts, rows, values = compressed(row, column, value, shape)
-    return _Sparse(shape, starts.tolist(), rows.tolist(), values.tolist())
 
 
 def solve_quadratic(scaled: Scaled, run: Run, accuracy: float = _ACCURACY) -> Solution:
@@ -42,39 +32,46 @@ def solve_quadratic(scaled: Scaled, run: Run, accuracy: float = _ACCURACY) -> So
     side, entry = np.nonzero(used[:, row])
     count, equalities = int(place[-1, -1]) + 1, np.count_nonzero(equal)
     program = (
-        _sparse(*scaled.hessian, (width, width)),
-        scaled.cost.tolist(),
-        _sparse(place[side, row[entry]], column[entry], _SIGNS[side] * value[entry], (count, width)),
-        np.array([high, high, -low])[used].tolist(),
-        [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(count - equalities)],
+        compressed(*scaled.hessian, (width, width)),
+        scaled.cost,
+        compressed(place[side, row[entry]], column[entry], _SIGNS[side] * value[entry], (count, width)),
+        np.array([high, high, -low])[used],
+        int(equalities),
     )
+    entries = len(entry) + len(scaled.hessian.value)
     # Iterative refinement takes a third of the time, and few programs need it.
-    answer = _run(program, run, accuracy, refine=False)
-    if str(answer.status) not in ("Solved", "CallbackTerminated"):
-        answer = _run(program, run, accuracy, refine=True)
-    status = str(answer.status)
+    status, x, duals = _run(program, entries, run, accuracy, refine=False)
+    if status != "Solved" and status not in _STOPPED:
+        status, x, duals = _run(program, entries, run, accuracy, refine=True)
     if status == "PrimalInfeasible":
         return Solution("infeasible")
-    if status == "CallbackTerminated":
+    if status in _STOPPED:
         return Solution("stopped")
     if status not in ("Solved", "AlmostSolved"):
         return Solution("failed")
 
     z = np.zeros(used.shape)
-    z[used] = answer.z
+    z[used] = duals
     y = -_SIGNS @ z
     # An interior point only nears its bounds; a setpoint should sit on them.
-    x = np.array(answer.x)
     x = np.where(x - m.low < np.minimum(_SNAP, y[height:]).clip(1e-12), m.low, x)
     x = np.where(m.high - x < np.minimum(_SNAP, -y[height:]).clip(1e-12), m.high, x)
     return Solution("solved", x, y[:height])
 
 
-def _run(program: tuple, run: Run, accuracy: float, *, refine: bool) -> Any:
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.presolve_enable, settings.max_threads = False, False, 1
-    settings.direct_solve_method, settings.iterative_refinement_enable = "qdldl", refine
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = accuracy
-    solver = clarabel.DefaultSolver(*program, settings)
-    solver.set_termination_callback(lambda _: run.interrupted())
-    return solver.solve()
+def _run(
+    program: tuple, entries: int, run: Run, accuracy: float, *, refine: bool
+) -> tuple[str, Floats, Floats]:
+    """Raises `OutOfTime`. Clarabel swallows what a callback raises, so none runs on the caller's thread."""
+    run.check()
+    settings = _SETTINGS | dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), accuracy)
+    settings |= {"iterative_refinement_enable": refine, "verbose": log.is_wanted()}
+    settings["time_limit"] = run.remaining()
+    if entries <= _BRIEF:
+        status, x, duals, text = conic.solve(program, settings)
+    elif entries <= _SLOW_TO_SET_UP or not apart.is_possible():
+        status, x, duals, text = supervised(lambda stop: conic.solve(program, settings, stop.is_set), run)
+    else:
+        status, x, duals, text = apart.solve_apart(program, settings, run)
+    log.write(text)
+    return status, x, duals

@@ -6,9 +6,10 @@ import highspy
 import numpy as np
 
 from solvers.core.arrays import Floats, Ints
+from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
-from solvers.methods.exact.backends.highs import PRECISE, Status, load, on_own_thread, run_linear
 from solvers.methods.exact.backends.scaling import Scaled, Solution
+from solvers.methods.exact.backends.simplex import PRECISE, Simplex
 from solvers.methods.exact.model.program import Matrix
 
 
@@ -18,28 +19,27 @@ class WarmLinear:
     def __init__(self, matrix: Matrix, cost: Floats, *, precise: bool = False) -> None:
         self._scaled = scaled = Scaled(replace(matrix, integer=np.zeros_like(matrix.integer)), cost)
         tolerances = PRECISE if precise else {}
-        self._highs = load(scaled.matrix, scaled.cost, scaled.offset, presolve="off", **tolerances)
+        self._simplex = Simplex(scaled.matrix, scaled.cost, scaled.offset, presolve="off", **tolerances)
         self.low, self.high = matrix.low.copy(), matrix.high.copy()
 
     def solve(self, run: Run, cutoff: float = np.inf) -> Solution:
         """An optimum above the cutoff counts as infeasible."""
         if answer := self._scaled.trivial():
             return answer
-        self._highs.setOptionValue("objective_bound", cutoff / self._scaled.unit)
-        found = on_own_thread(lambda stop: run_linear(self._highs, run, stop, duals=False), run)
-        value = self._highs.getObjectiveValue() * self._scaled.unit
-        if self._highs.getModelStatus() == Status.kObjectiveBound:
-            return Solution("infeasible")
+        try:
+            self._simplex.set(objective_bound=cutoff / self._scaled.unit)
+            found = self._simplex.solve(run, duals=False)
+        except OutOfTime:
+            return Solution("stopped")
         if found.status == "stopped":
             return Solution("stopped", bound=self._bound_so_far())
         if found.status != "solved" or found.x is None:
             return Solution(found.status)
-        return Solution("solved", self._scaled.point(found.x), None, value)
+        return Solution("solved", self._scaled.point(found.x), None, found.bound * self._scaled.unit)
 
     def _bound_so_far(self) -> float:
         """By weak duality, any duals give a bound on the program as it was first loaded."""
-        m, solution = self._scaled.matrix, self._highs.getSolution()
-        y = np.array(solution.row_dual) if solution.dual_valid else np.zeros(len(m.row_low))
+        m, y = self._scaled.matrix, self._simplex.duals()
         limit = np.where(y > 0, m.row_low, m.row_high)
         y, limit = np.where(np.isfinite(limit), [y, limit], 0)
         reduced = self._scaled.cost - m.transpose_times(y)
@@ -58,11 +58,10 @@ class WarmLinear:
     def limit(self, columns: Ints, low: Floats, high: Floats) -> None:
         """New bounds for integer columns that were not fixed at the outset."""
         self.low[columns], self.high[columns] = low, high
-        places = self._scaled.index[columns].astype(np.int32)
-        self._highs.changeColsBounds(len(places), places, low, high)
+        self._simplex.limit_columns(self._scaled.index[columns], low, high)
 
     def basis(self) -> highspy.HighsBasis:
-        return self._highs.getBasis()
+        return self._simplex.basis()
 
     def restore(self, basis: highspy.HighsBasis) -> None:
-        self._highs.setBasis(basis)
+        self._simplex.restore(basis)

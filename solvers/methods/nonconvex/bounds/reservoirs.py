@@ -1,14 +1,16 @@
 """How a reservoir answers a list of prices."""
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from solvers.core.arrays import Floats
 from solvers.core.costs import CostFunction
+from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
 from solvers.core.system import System
-from solvers.methods.exact.backends.highs import on_own_thread
+from solvers.methods.exact.backends.scaling import Solution
+from solvers.methods.exact.backends.simplex import Simplex
+from solvers.methods.exact.model.program import Matrix
 
 
 class ReservoirProgram:
@@ -37,12 +39,19 @@ class ReservoirProgram:
         least, most = _level_limits(system, r)
         self._low = np.concatenate([np.zeros(2 * system.steps), least / energy])
         self._high = np.concatenate([most_in / self._power, most_out / self._power, most / energy])
-        self._solver = highspy.Highs()
-        self._solver.setOptionValue("output_flag", False)
-        self._solver.setOptionValue("threads", 1)
-        self._solver.addVars(len(self._low), self._low, self._high)
-        rows, inflow = self._rows, self._inflow
-        self._solver.addRows(len(inflow), inflow, inflow, rows.nnz, rows.indptr, rows.indices, rows.data)
+        entries, width = self._rows.tocoo(), len(self._low)
+        matrix = Matrix(
+            entries.row.astype(np.int64),
+            entries.col.astype(np.int64),
+            entries.data,
+            row_low=self._inflow,
+            row_high=self._inflow,
+            low=self._low,
+            high=self._high,
+            scale=np.ones(width),
+            integer=np.zeros(width, dtype=bool),
+        )
+        self._simplex = Simplex(matrix, np.zeros(width))
 
     def respond(self, prices: Floats, run: Run) -> tuple[float, Floats]:
         """Its least cost less earnings, and its flow then.
@@ -52,13 +61,15 @@ class ReservoirProgram:
         filling, draining = (prices - self._backward) * self._hours, (self._forward - prices) * self._hours
         costs = np.concatenate([filling, draining, np.zeros_like(prices)])
         scale = np.abs(costs).max() or 1.0
-        self._solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs / scale)
-        on_own_thread(lambda _: self._solver.run(), run)
-        solution = self._solver.getSolution()
-        duals = np.array(solution.row_dual) * scale
+        try:
+            self._simplex.set_costs(costs / scale)
+            found = self._simplex.solve(run)
+        except OutOfTime:
+            found = Solution("stopped")
+        duals = np.zeros_like(prices) if found.y is None else found.y * scale
         reduced = costs - self._transposed @ duals
         least = duals @ self._inflow + np.minimum(reduced * self._low, reduced * self._high).sum()
-        filled, drained, _ = np.reshape(solution.col_value, (3, -1))
+        filled, drained, _ = np.reshape(np.zeros_like(costs) if found.x is None else found.x, (3, -1))
         return least * self._power, (drained - filled) * self._power
 
 

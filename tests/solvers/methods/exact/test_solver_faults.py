@@ -12,7 +12,7 @@ import pytest
 from solvers import solve
 from solvers.core.plan import Outcome
 from solvers.methods import exact
-from solvers.methods.exact.backends import highs
+from solvers.methods.exact.backends.branching import Branching
 from tests.cases import WORKED
 from tests.cases.tiny_sites import battery, failure, near, solved, unit
 from tests.solvers.methods.metaheuristics.sites import fleet
@@ -24,8 +24,8 @@ SWITCHED = {"commitment": {"initial_hours": -1, "start_cost": 1}}
 @pytest.fixture
 def branchings(monkeypatch):
     """Has an entry for each mixed-integer solve."""
-    calls, solve_it = [], highs.Branching.solve
-    monkeypatch.setattr(highs.Branching, "solve", lambda *args: calls.append(1) or solve_it(*args))
+    calls, solve_it = [], Branching.solve
+    monkeypatch.setattr(Branching, "solve", lambda *args: calls.append(1) or solve_it(*args))
     return calls
 
 
