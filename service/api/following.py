@@ -1,6 +1,7 @@
 """`follows`: completing a request from an earlier plan at submission, so that it outlives that plan."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pydantic import ValidationError
@@ -13,7 +14,9 @@ from service.api.problems import Refusal, invalid
 from service.documents import ENDED
 from solvers import Result
 from solvers.operation import replanning
-from store import reading, sites
+from solvers.operation.late_plans import Orders, Stint
+from store import in_force, reading, sites
+from store.in_force import Term
 from store.intake import Draft
 from store.reading import JobRow
 
@@ -21,9 +24,15 @@ from store.reading import JobRow
 async def completed(request: Request, draft: Draft) -> Draft:
     context, client = context_of(request), request.state.client
     while plan := await _followed(context, client, draft):
-        if asked := await context.read(reading.request, plan.seq):  # else it has just been deleted
-            size = len(draft.request) + len(asked) + len(plan.result)
-            text = await digest(request, size, _complete, draft.request, asked, plan.result)
+        assert draft.period.starts_at is not None
+        asked = await context.read(reading.request, plan.seq)
+        terms = await context.read(in_force.instead_of, plan.seq, draft.period.starts_at)
+        instead = [(term, await _document_of(context, term)) for term in terms]
+        if asked and all(
+            text or term.seq is None for term, text in instead
+        ):  # else one has just been deleted
+            size = sum(map(len, [draft.request, asked, plan.result, *(text or "" for _, text in instead)]))
+            text = await digest(request, size, _complete, draft.request, asked, plan.result, instead)
             return replace(draft, request=text, followed=plan.id)
     return replace(draft, request=await digest(request, len(draft.request), _complete, draft.request))
 
@@ -49,11 +58,36 @@ async def _followed(context: Context, client: str, draft: Draft) -> JobRow | Non
     return row
 
 
-def _complete(sent: str, earlier: str | None = None, result: str | None = None) -> str:
+async def _document_of(context: Context, term: Term) -> str | None:
+    """The one that has the term's setpoints."""
+    if term.seq is None:
+        return None
+    if term.remembered:
+        return await context.read(reading.request, term.seq)
+    return await context.read(reading.document, term.seq, "result")
+
+
+def _stint(term: Term, document: str | None) -> Stint:
+    if document is None:
+        orders = None
+    elif term.remembered:
+        orders = Orders.followed_by(solvers.Request.model_validate(json.loads(document)).problem)
+    else:
+        orders = Orders.of_result(Result.model_validate_json(document))
+    return Stint(term.begins, term.ends, orders)
+
+
+def _complete(
+    sent: str,
+    earlier: str | None = None,
+    result: str | None = None,
+    instead: Sequence[tuple[Term, str | None]] = (),
+) -> str:
     earlier_request = solvers.Request.model_validate(json.loads(earlier)) if earlier else None
     earlier_result = Result.model_validate_json(result) if result else None
+    stints = [_stint(term, document) for term, document in instead]
     try:
-        complete = replanning.follow(json.loads(sent), earlier_request, earlier_result)
+        complete = replanning.follow(json.loads(sent), earlier_request, earlier_result, stints)
         solvers.Request.model_validate(complete)  # the planned state may not suit an asset that has changed
     except ValidationError as error:
         raise refusal_of(error) from None

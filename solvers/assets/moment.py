@@ -17,6 +17,8 @@ class Moment:
     schedule: Schedule
     step: int
     hours_in: float = 0.0
+    #: Each step's length, for a plan whose steps have been cut where other setpoints were in force.
+    uneven_hours: list[float] | None = None
 
     @property
     def unfinished(self) -> bool:
@@ -24,7 +26,7 @@ class Moment:
 
     @cached_property
     def hours(self) -> list[float]:
-        return self.problem.hours()
+        return self.uneven_hours or self.problem.hours()
 
     @cached_property
     def elapsed(self) -> list[float]:

@@ -1,12 +1,13 @@
 """The request that follows on from a plan."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pydantic import BaseModel
 
 from solvers.assets import KINDS
 from solvers.assets.moment import Handover
+from solvers.operation.late_plans import Stint, state_as_run
 from solvers.results.states import edges_of, instant_of, state_at_instant
 from solvers.results.tables import setpoint_series
 from solvers.schema.base import refuse
@@ -17,11 +18,14 @@ from solvers.schema.result import Result
 from solvers.schema.state import State
 
 
-def follow(request: Mapping[str, Any], earlier: Request | None, result: Result | None) -> dict[str, Any]:
+def follow(
+    request: Mapping[str, Any], earlier: Request | None, result: Result | None, instead: Sequence[Stint] = ()
+) -> dict[str, Any]:
     """The request made complete from an earlier one and its result, so that it no longer depends on them.
 
     `follows` is replaced by the plan's state at `start`, under any values of the request's own
     `initial_state`, and by the plan's setpoints. With no earlier plan it is a first plan, with a warning.
+    `instead` is what was in force before that plan was, if it was finished late.
     Raises Pydantic's `ValidationError` if the request is not valid or cannot follow that plan.
     """
     complete = {key: value for key, value in request.items() if key != "follows"}
@@ -38,6 +42,8 @@ def follow(request: Mapping[str, Any], earlier: Request | None, result: Result |
         state = state_at_instant(earlier.problem, result.schedule, handover.start)
     except ValueError as error:
         refuse(("follows",), f"The plan to follow does not cover start: {error}")
+    if instead:
+        state = state_as_run(earlier.problem, result.schedule, handover.start, instead)
     for kind in KINDS:
         if hasattr(kind, "hand_over"):
             kind.hand_over(handover, state)

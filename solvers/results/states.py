@@ -18,7 +18,7 @@ def state_at(problem: Problem, schedule: Schedule, step: int) -> State:
     """
     if not 0 <= step <= problem.steps:
         raise ValueError(f"Step {step} is outside the plan: its states are 0 to {problem.steps}")
-    return _state(Moment(problem, schedule, step), problem.instant(step))
+    return state_of(Moment(problem, schedule, step), problem.instant(step))
 
 
 def state_at_instant(problem: Problem, schedule: Schedule, instant: datetime) -> State:
@@ -34,10 +34,10 @@ def state_at_instant(problem: Problem, schedule: Schedule, instant: datetime) ->
     step = bisect_right(edges, seconds + SAME_INSTANT) - 1
     inside = round(seconds - edges[step], 6)
     moment = Moment(problem, schedule, step, inside / 3600 if inside > SAME_INSTANT else 0.0)
-    return _state(moment, datetime.fromisoformat(instant.isoformat()))
+    return state_of(moment, datetime.fromisoformat(instant.isoformat()))
 
 
-def _state(moment: Moment, instant: datetime | None) -> State:
+def state_of(moment: Moment, instant: datetime | None) -> State:
     state = State(start=instant)
     for kind in KINDS:
         if hasattr(kind, "record_state"):
