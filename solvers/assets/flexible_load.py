@@ -1,11 +1,15 @@
 """A flexible load is a backward flow, and a reservoir that counts the energy served."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from solvers.assets.base import Asset, Decision, Remedy, by_step
 from solvers.assets.moment import Handover, Moment
-from solvers.core.specs import FlowSpec, Rank, ReservoirSpec, Rule
+from solvers.core.specs import FlowSpec, Rank, ReservoirSpec, Rule, Series
+from solvers.schema.flexible_load import FlexibleLoad
+from solvers.schema.horizon import SAME_INSTANT, seconds_between
 from solvers.schema.problem import Problem
 from solvers.schema.result import Miss
 from solvers.schema.series import as_list, at
@@ -21,15 +25,30 @@ def lower(problem: Problem, builder: "Builder") -> list[Asset]:
     return [FlexibleLoadAsset(problem, index, builder) for index in range(len(problem.flexible_loads))]
 
 
+def _window(problem: Problem, load: FlexibleLoad) -> Series:
+    """Its p_max, but nothing in the steps that end after a deadline. Step 0 is never closed."""
+    if (deadline := problem.deadline_of(load)) is None:
+        return load.p_max
+    due = _hours_until(problem, deadline) + SAME_INSTANT / 3600
+    ends = accumulate(problem.hours())
+    return [at(load.p_max, step) if end <= due or step == 0 else 0.0 for step, end in enumerate(ends)]
+
+
+def _hours_until(problem: Problem, instant: datetime) -> float:
+    assert problem.start is not None
+    return seconds_between(problem.start, instant) / 3600
+
+
 class FlexibleLoadAsset(Asset):
     def __init__(self, problem: Problem, index: int, builder: "Builder") -> None:
         super().__init__(problem)
         self.index, self.load = index, problem.flexible_loads[index]
         load, least = self.load, self.load.p_min or 0.0
+        self._window = _window(problem, load)
         flow = FlowSpec(
             name=load.name,
             bus=builder.bus(load.bus),
-            most_backward=load.p_max,
+            most_backward=self._window,
             backward_minimum=least,
             unbroken=bool(load.uninterruptible),
             in_progress=load.in_progress(),
@@ -56,7 +75,9 @@ class FlexibleLoadAsset(Asset):
         if (miss.kind, miss.name) != ("flexible_load", load.name):
             return None
         limits = [f"{load.name}: energy {self.energy(load.energy)}"]
-        window = sum(at(load.p_max, t) * hours for t, hours in enumerate(self.problem.hours()))
+        if deadline := self.problem.deadline_of(load):
+            limits.append(f"{load.name}: due by {deadline.isoformat()}")
+        window = sum(at(self._window, t) * hours for t, hours in enumerate(self.problem.hours()))
         if window < load.energy:
             limits.append(f"{load.name}: its p_max admits {self.energy(window)}")
         return f"{load.name} is {self.energy(miss.amount)} short of its energy", limits
@@ -89,14 +110,19 @@ def record_state(moment: Moment, state: State) -> None:
             entry.running = (
                 power[len(moment.elapsed) - 1] > load.p_min / 2 if moment.elapsed else load.running
             )
+        deadline = moment.problem.deadline_of(load)
+        if deadline and _hours_until(moment.problem, deadline) > sum(moment.elapsed) + SAME_INSTANT / 3600:
+            entry.renews_at = deadline
         state.flexible_loads[load.name] = entry
 
 
 def hand_over(handover: Handover, state: State) -> None:
-    """A changed energy is a new need. An unchanged one is asked once for each horizon's length."""
+    """A changed energy is a new need. An unchanged one is asked once for each horizon's length, and is due
+    at the end of the plan that asked for it."""
     before = handover.earlier.initial_state.flexible_loads if handover.earlier.initial_state else {}
     for was, load in handover.shared("flexible_loads", state.flexible_loads):
         entry = state.flexible_loads[load.name]
+        entry.renews_at = None
         if was.own("energy") != load.own("energy"):
             entry.running = entry.running if entry.energy else None
             entry.energy = None
@@ -117,6 +143,13 @@ def warnings(problem: Problem) -> Iterator[str]:
                 f"The state says that {load.name} is already served, so its energy of "
                 f"{load.own('energy'):g} {problem.units.power}h is not planned. "
                 "If that is a new need, give it in initial_state."
+            )
+        asked = load.own("energy")
+        if problem.followed_plan is not None and asked and load.energy > asked * (1 + 1e-6):
+            added = f"{load.energy - asked:g} {problem.units.power}h"
+            yield (
+                f"The state adds {added} to the energy of {load.name}. "
+                "Unless initial_state gave that, it was not served by its deadline, and is still owed."
             )
         if 0 < most < load.p_min:
             yield f"{load.name} cannot run: its p_min is above its p_max in every step."

@@ -74,7 +74,17 @@ def _missed(problem: Problem, misses: Sequence[Miss]) -> Iterator[str]:
             at_bus=f" at {first.name}" if first.name else "",
             amount=amount if len(group) == 1 else f"up to {amount}",
         )
-        yield f"{fault} {_when(problem, sorted(miss.step for miss in group if miss.step is not None))}."
+        steps = sorted(miss.step for miss in group if miss.step is not None)
+        yield f"{fault} {_deadline(problem, first) or _when(problem, steps)}."
+
+
+def _deadline(problem: Problem, miss: Miss) -> str | None:
+    """For a load whose energy is due before the plan's end."""
+    if miss.kind != "flexible_load":
+        return None
+    load = next(load for load in problem.flexible_loads if load.name == miss.name)
+    deadline, end = problem.deadline_of(load), problem.instant(problem.steps)
+    return f"at its deadline ({deadline.isoformat()})" if deadline and end and deadline < end else None
 
 
 def _when(problem: Problem, steps: list[int]) -> str:

@@ -28,6 +28,7 @@ from solvers.schema.consistency import check_consistency
 from solvers.schema.flexible_load import FlexibleLoad
 from solvers.schema.generator import Generator
 from solvers.schema.grid import Grid
+from solvers.schema.horizon import SAME_INSTANT, seconds_between
 from solvers.schema.losses import Losses
 from solvers.schema.network import MAX_BUSES, MAX_LINES, Bus, Converter, Line
 from solvers.schema.renewable import Renewable
@@ -174,6 +175,13 @@ class Problem(Input):
 
     def is_replan(self) -> bool:
         return self.initial_state is not None or self.followed_plan is not None
+
+    def deadline_of(self, load: FlexibleLoad) -> datetime | None:
+        """When the energy that a state owes a load is due, unless that has passed."""
+        owed = self.initial_state.flexible_loads.get(load.name) if self.initial_state else None
+        if owed is None or owed.renews_at is None or self.start is None:
+            return None
+        return owed.renews_at if seconds_between(self.start, owed.renews_at) > SAME_INSTANT else None
 
     def assets(self) -> Iterator[tuple[str, int, Asset]]:
         """Every named asset, with its field and its index there."""

@@ -52,7 +52,8 @@ class FlexibleLoadState(Input):
         Instant | None,
         OMIT_NONE,
         about(
-            "Set by follows on a rolling horizon: from then on, the load's energy is asked for anew.",
+            "The deadline of energy. follows sets it on a rolling horizon, "
+            "and then asks for the load's energy anew.",
             "2026-10-26T00:00:00+01:00",
         ),
     ] = None
