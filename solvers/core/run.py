@@ -5,7 +5,8 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NoReturn
 
 import numpy as np
 
@@ -26,6 +27,17 @@ class Tally:
     cut_short: bool = False  # whether any part met its deadline
 
 
+@dataclass
+class _Shared:
+    """What a run and all its parts know, the quiet ones too."""
+
+    best: float = math.inf
+    bound: float = -math.inf
+    monitored: dict[Network, Bools] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
+    outgrew_memory: bool = False
+
+
 class Run:
     """Methods poll `expired` at least every few tenths of a second and `trace` each iteration."""
 
@@ -44,8 +56,7 @@ class Run:
         self._on_progress = on_progress
         self._should_stop = should_stop
         self._quiet = False
-        self._known = [math.inf, -math.inf]  # best value and bound; parts share this list
-        self._monitored: dict[Network, Bools] = {}  # and this
+        self._shared = _Shared()
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
@@ -88,25 +99,43 @@ class Run:
 
     def monitored(self, network: Network) -> Bools:
         """(T, L): the lines' limits that this solve has found broken. Only these get rows, and they stay."""
-        if network not in self._monitored:
-            self._monitored[network] = np.zeros(network.lines.limit.shape, dtype=bool)
-        return self._monitored[network]
+        if network not in self._shared.monitored:
+            self._shared.monitored[network] = np.zeros(network.lines.limit.shape, dtype=bool)
+        return self._shared.monitored[network]
+
+    def leave_out(self, what: str) -> None:
+        """Note a part of the result that there was no time for."""
+        if what not in self._shared.left_out:
+            self._shared.left_out.append(what)
+
+    @property
+    def left_out(self) -> list[str]:
+        return self._shared.left_out
+
+    def outgrow_memory(self) -> NoReturn:
+        """A method whose model cannot grow any more ends as it does when time is up."""
+        self._shared.outgrew_memory = True
+        raise OutOfTime
+
+    @property
+    def outgrew_memory(self) -> bool:
+        return self._shared.outgrew_memory
 
     def forget_bounds(self) -> None:
         """For when the problem changes: what was proved of the old one does not hold for the new."""
-        self._known[:] = math.inf, -math.inf
+        self._shared.best, self._shared.bound = math.inf, -math.inf
 
     def prove(self, bound: float) -> None:
         """Note a bound for later trace points to carry."""
         if not self._quiet:
-            self._known[1] = max(self._known[1], bound)
+            self._shared.bound = max(self._shared.bound, bound)
 
     def trace(self, stage: str, value: float = math.inf, bound: float = -math.inf) -> None:
         """End an iteration. The point carries the best value and bound that any stage has given."""
         if not self._quiet:
-            self._known[0] = min(self._known[0], value)
+            self._shared.best = min(self._shared.best, value)
             self.prove(bound)
-            self._emit(stage, self._known[0], min(self._known))
+            self._emit(stage, self._shared.best, min(self._shared.best, self._shared.bound))
 
     def trace_front(self, stage: str, hypervolume: float) -> None:
         """End an iteration of a search for a front."""

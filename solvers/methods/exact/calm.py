@@ -4,6 +4,7 @@ The on/off choices come first, by a short mixed-integer search. With those fixed
 face of a polyhedron, which the duals mark out, and each preference is minimised over it in turn.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from solvers.core.arrays import Bools, Floats
 from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings, functions_of, has_linear_curves, leaves_discrete_choices
 from solvers.core.minimum_times import keep_minimum_times
-from solvers.core.plan import Outcome, Plan
+from solvers.core.plan import Outcome, OutOfTime, Plan
 from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.methods.exact.continuous import one_way, point_behind, redispatch
@@ -61,7 +62,9 @@ def calm_switching(
     if could_gain and smooth and found.within(1e-6) and free_units.sum() + free_flows.sum() <= _MOST_CHOICES:
         even = bool(free_flows.any() or free_units.sum() <= _FEW_CHOICES)
         merge = system.followed is None  # a plan that is followed tells identical units apart
-        return _search(system, costs, found, fixings, most, run, even=even, merge=merge)
+        with suppress(OutOfTime):
+            found = _search(system, costs, found, fixings, most, run, even=even, merge=merge)
+        _note_if_cut_short(run)
     return found
 
 
@@ -136,10 +139,26 @@ def calm_dispatch(system: System, costs: CostFunction, found: Outcome, fixings: 
     movable = (fixings.flow_low < fixings.flow_high).sum(axis=1) + (straight & fixings.may_run).sum(axis=1)
     if (movable < 2).all():  # the balance decides the one that is left
         return found
-    run, most = run.part(budget.CALM_DISPATCH), most_for_a_tie(found.value)
+    run = run.part(budget.CALM_DISPATCH)
+    with suppress(OutOfTime):
+        found = _best_dispatch(system, costs, found, fixings, straight, run)
+    _note_if_cut_short(run)
+    return found
+
+
+def _note_if_cut_short(run: Run) -> None:
+    if run.expired():
+        run.leave_out("the whole search for the calmest plan")
+
+
+def _best_dispatch(
+    system: System, costs: CostFunction, found: Outcome, fixings: Fixings, straight: Bools, run: Run
+) -> Outcome:
+    most = most_for_a_tie(found.value)
     point = point_behind(system, costs, found, run, fixings)
     if point is None or point.value > most:
         return found
+    run.check()
     face, model = _optimal_face(point, straight), point.model
     pairs = exclusions(system, model.functions)
     for _ in range(_ROUNDS):
@@ -147,7 +166,7 @@ def calm_dispatch(system: System, costs: CostFunction, found: Outcome, fixings: 
             break
         plan = model.plan(x)
         if model.monitor_overloaded_lines(x):
-            return calm_dispatch(system, costs, replace(found, dispatch=None), fixings, run)
+            return _best_dispatch(system, costs, replace(found, dispatch=None), fixings, straight, run)
         if not (clashes := pairs.broken(model, x)).any():
             value = costs.total(plan)
             return replace(found, plan=plan, value=value) if value <= most else found
@@ -195,7 +214,7 @@ def _best_on(face: Matrix, start: Floats, model: Model, run: Run) -> Floats | No
         return None
     from solvers.methods.exact.backends.lexicographic import minimise_in_turn
 
-    program = Program.extending(face)
+    program = Program.extending(face, run)
     preferences = Preferences(program, model, movable).in_order()
     objectives = [program.vector(terms) for terms in preferences if terms]
     for x in reversed(minimise_in_turn(program.matrix(), objectives, start, run)):

@@ -29,7 +29,7 @@ def is_continuous(system: System, costs: CostFunction, fixings: Fixings) -> bool
 
 
 def redispatch_seconds(system: System) -> float:
-    """A rough guess at one continuous solve. Its first fifth, the setting up, cannot be interrupted."""
+    """A rough guess at one continuous solve."""
     return (system.units.available.size + system.steps * system.losses.b.size / 20) / 10_000
 
 
@@ -44,8 +44,12 @@ def descend(system: System, costs: CostFunction, fixings: Fixings, run: Run, lik
     while True:
         try:
             run.check()
-            descent = Descent(system, costs, fixings, run.monitored(system.network))
-            point = descent.solve(run, like.power if like else None)
+            descent = Descent(system, costs, fixings, run)
+            if point := descent.solve(run, like.power if like else None):
+                run.tally.evaluations += 1
+                bound = bound if narrowed else point.bound
+                if point.model.monitor_overloaded_lines(point.x):
+                    continue
         except Infeasible:
             if not narrowed:
                 raise
@@ -54,11 +58,7 @@ def descend(system: System, costs: CostFunction, fixings: Fixings, run: Run, lik
             point = None
         if point is None:
             return Outcome(bound=bound)
-        run.tally.evaluations += 1
-        bound = bound if narrowed else point.bound
         plan = point.model.plan(point.x)
-        if point.model.monitor_overloaded_lines(point.x):
-            continue
         clashes = pairs.broken(point.model, point.x)
         if not clashes.any():
             return Outcome(plan, costs.total(plan), bound, dispatch=SmoothDispatch(plan, point))

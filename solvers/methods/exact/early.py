@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from solvers.core import budget
 from solvers.core.arrays import Floats
 from solvers.core.minimum_times import keep_minimum_times
-from solvers.core.plan import Infeasible, Plan
+from solvers.core.plan import Infeasible, OutOfTime, Plan
 from solvers.methods.exact.backends.scaling import Solution
 from solvers.methods.exact.backends.warm import WarmLinear
 from solvers.methods.exact.diving import dive, fractional
@@ -48,7 +49,8 @@ def start_early(incumbent: Incumbent, approximation: Approximation, enough: Call
         return False
     if relaxed.x is None or choices <= MANY_CHOICES or enough():
         return True
-    _dive(program, relaxed, near, incumbent, enough)
+    with suppress(OutOfTime):  # of its share
+        _dive(program, relaxed, near, incumbent, enough)
     spare = 1 - seconds_for_cuts / max(run.remaining(), 1e-9)
     hurried = incumbent.gap() > _WIDE_GAP and spare < budget.IMPROVING.share
     near.improve(relaxed.x, enough, run.part(budget.IMPROVING_IN_HASTE if hurried else budget.IMPROVING))
@@ -66,7 +68,9 @@ def _relax(incumbent: Incumbent, approximation: Approximation) -> tuple[Neighbou
     had_row = monitored.copy()
     while True:
         relaxation = Relaxation(incumbent.merged.model(incumbent.run), approximation)
+        incumbent.run.check()
         near = Neighbourhoods(relaxation, partial(_offer, incumbent, relaxation))
+        incumbent.run.check()
         program, balance = WarmLinear(near.matrix, near.cost), relaxation.model.balance
         if earlier:
             program.resume(earlier, balance.line_rows[~had_row[balance.line_step, balance.line]])

@@ -35,7 +35,7 @@ class Merged:
             self.fixings = replace(fixings, **{name: getattr(fixings, name)[:, kept] for name in by_unit})
 
     def model(self, run: Run) -> Model:
-        return Model(self.system, self.costs, self.fixings, run.monitored(self.system.network), self.count)
+        return Model(self.system, self.costs, self.fixings, run, self.count)
 
     def joined(self, plan: Plan) -> Plan:
         """A true plan for the merged system: `running` holds counts, and `power` is their mean output."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.core.arrays import Bools, Floats
+from solvers.core.arrays import Floats
 from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings
 from solvers.core.plan import Infeasible
@@ -83,8 +83,8 @@ class Point:
 class Descent:
     """One quadratic program solves a quadratic system; curved caps, exponentials and B-losses take a few."""
 
-    def __init__(self, system: System, costs: CostFunction, fixings: Fixings, monitored: Bools) -> None:
-        self.system, self.model = system, Model(system, costs, fixings, monitored)
+    def __init__(self, system: System, costs: CostFunction, fixings: Fixings, run: Run) -> None:
+        self.system, self.model = system, Model(system, costs, fixings, run)
         self.objective = _Total(self.model, costs)
         self.caps = [_Total(self.model, cap.costs) for cap in system.caps]
         self.linear = self.model.program.matrix()
@@ -263,6 +263,7 @@ class Descent:
             least = least - dual * cap.least_curvature()
         if self._b.size:
             for t, dual in enumerate(y[self._main]):
+                self.model.run.check()
                 least[t] = np.linalg.eigvalsh(np.diag(least[t]) + 2 * dual * self._b)[0]
         curvature = np.zeros(len(x))
         curvature[self.model.power] = least

@@ -4,6 +4,7 @@ A solve adds lines' limits and one-way binaries only where they prove needed, an
 Here nothing is left out or merged, and the numbers are the request's own.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -13,6 +14,7 @@ from solvers.core.arrays import Bools, Floats
 from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings, nothing_fixed
 from solvers.core.plan import Infeasible
+from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.errors import Unwritable
 from solvers.methods.exact.backends.mps import NamedProgram
@@ -75,7 +77,9 @@ def _relaxation(system: System, costs: CostFunction, *, one_way: bool) -> Relaxa
         if one_way:
             approximation.exclusive |= approximation.could_clash
         limited = np.isfinite(system.network.lines.limit)
-        return Relaxation(Model(system, costs, fixings, limited), approximation)
+        run = Run(math.inf)
+        run.monitored(system.network)[:] = limited
+        return Relaxation(Model(system, costs, fixings, run), approximation)
 
     implied = nothing_fixed(system)
     try:

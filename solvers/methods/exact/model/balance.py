@@ -28,6 +28,10 @@ class Balance:
         load = self._c.system.buses.load
         return sums_by(self._bus, self._rate * x[self._columns], load.shape[1]) - load
 
+    def rows_that_fit(self, entries: int) -> int:
+        """How many lines' rows have this many entries. Their shift factors, one for each bus, count too."""
+        return max(entries // (len(self._bus) + len(self._c.system.network.island) // 20), 1)
+
     def _add_line_limits(self) -> Ints:
         """A line's flow is what the loads alone would cause, plus each injection times its shift factor."""
         network, step, line = self._c.system.network, self.line_step, self.line
@@ -54,6 +58,8 @@ class Balance:
         Returns the most that `one` can then give, and the most that `other` can take instead.
         """
         c, flows = self._c, self._c.system.flows
+        if len(t) * len(self._bus) > _ENTRIES_AT_ONCE:  # it only tightens, and is not worth so dense a block
+            return np.full(len(t), np.inf), np.full(len(t), np.inf)
         lows, highs = c.program.lows(), c.program.highs()
         columns, island = self._columns[t], c.system.network.island[flows.bus]
 

@@ -10,6 +10,7 @@ from solvers.core.arrays import Floats, Ints
 from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings, functions_of
 from solvers.core.plan import Plan
+from solvers.core.run import Run
 from solvers.core.specs import AT_THE_END, Limit, Role, Rule
 from solvers.core.system import System
 from solvers.methods.exact.model.commitment import Commitment
@@ -20,9 +21,9 @@ from solvers.methods.exact.model.program import Program
 class Columns:
     """Attributes are the indices of columns, in the shape of a `Plan`'s arrays."""
 
-    def __init__(self, system: System, costs: CostFunction, fixings: Fixings, count: Ints) -> None:
+    def __init__(self, system: System, costs: CostFunction, fixings: Fixings, count: Ints, run: Run) -> None:
         self.system, self.fixings, self.functions = system, fixings, functions_of(system, costs)
-        self.program, self.base = Program(), system.power_base()
+        self.program, self.base = Program(run), system.power_base()
         self.commitment = Commitment(self.program, system, fixings, count)
         self.on = self.commitment.on
         least, most = fixings.low * fixings.must_run * count, fixings.high * fixings.may_run * count
@@ -73,7 +74,8 @@ class Columns:
                 ), self.base
             case Rule.SHORTFALL:
                 demand, load = system.buses.demand[:, i], system.buses.load[:, i]
-                priced = system.flows.high @ ((system.flows.role == Role.SHED) & (system.flows.bus == i))
+                sheds = (system.flows.role == Role.SHED) & (system.flows.bus == i)
+                priced = system.flows.high[:, sheds].sum(axis=1)
                 return demand.clip(0) + (load - demand).clip(0) - priced, self.base
             case Rule.SURPLUS:
                 return self._most_supply, self.base
@@ -87,11 +89,15 @@ class Columns:
                 return stores.target[:, i] + stores.usage[:, i].sum(), energy
             case Rule.FLOOR:
                 # No more than the level can fall short, or an idle store would hold reserve on its slack.
-                lowest = stores.levels(system.flows.high, system.hours)[:, i]
+                lowest = self._lowest_levels[:, i]
                 deepest = np.minimum(stores.floor[i] - lowest, stores.floor[i] + stores.usage[:, i].sum())
                 return deepest + 1e-3 * system.tolerance * system.hours, energy
             case _:
                 return max(stores.ceiling[i], stores.initial[i]) + stores.usage[:, i].sum(), energy
+
+    @cached_property
+    def _lowest_levels(self) -> Floats:
+        return self.system.reservoirs.levels(self.system.flows.high, self.system.hours)
 
     @cached_property
     def _most_supply(self) -> Floats:

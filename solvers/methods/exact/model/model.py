@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from solvers.core.arrays import Bools, Floats, Ints
+from solvers.core.arrays import Floats, Ints
 from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings
 from solvers.core.plan import Plan
+from solvers.core.run import Run
 from solvers.core.specs import Rule
 from solvers.core.system import System
 from solvers.methods.exact.model import flows, units
@@ -17,23 +18,25 @@ from solvers.methods.exact.model.reservoirs import Levels
 
 #: Relieving one line loads others, so a line above this share of its limit gets its row as well.
 _NEARLY_FULL = 0.95
+#: A line's row has an entry for every injection, so thousands can fill the memory. The fullest go first.
+_LINE_ENTRIES_A_ROUND, _MOST_LINE_ENTRIES = 1_500_000, 8_000_000
 
 
 class Model(Columns):
-    """`monitored` says which lines get rows, and `count` how many identical units each unit stands for."""
+    """The lines that the run monitors get rows. `count` says how many identical units each unit stands for."""
 
     def __init__(
         self,
         system: System,
         costs: CostFunction,
         fixings: Fixings,
-        monitored: Bools,
+        run: Run,
         count: Ints | None = None,
     ) -> None:
         count = np.ones(len(system.units.bus), dtype=np.int64) if count is None else count
-        super().__init__(system, costs, fixings, count)
-        self._monitored = monitored
-        self.balance = Balance(self, monitored)
+        super().__init__(system, costs, fixings, count, run)
+        self.run, self._monitored = run, run.monitored(system.network)
+        self.balance = Balance(self, self._monitored)
         self.levels = Levels(self) if system.reservoirs.flow.size else None
         held = add_reserve(self, self.levels)
         if count.size:
@@ -74,7 +77,10 @@ class Model(Columns):
         )
 
     def monitor_overloaded_lines(self, x: Floats) -> bool:
-        """True if the point breaks a line's limit that had no row. The next model will have one."""
+        """True if the point breaks a line's limit that had no row. The next model will have one.
+
+        Raises `OutOfTime` if there is no memory for that.
+        """
         network = self.system.network
         if not self._monitored.size:
             return False
@@ -83,5 +89,15 @@ class Model(Columns):
         overloaded[self.balance.line_step, self.balance.line] = False
         if not overloaded.any():
             return False
-        self._monitored |= overloaded | (carried > _NEARLY_FULL * network.lines.limit)
+        wanted = (overloaded | (carried > _NEARLY_FULL * network.lines.limit)) & ~self._monitored
+        room = self.balance.rows_that_fit(_MOST_LINE_ENTRIES) - int(self._monitored.sum())
+        if room <= 0 and wanted.any():
+            self.run.outgrow_memory()
+        step, line = np.nonzero(wanted)
+        most = min(max(room, 0), self.balance.rows_that_fit(_LINE_ENTRIES_A_ROUND))
+        share = (carried[wanted] + self.system.tolerance) / (
+            network.lines.limit[wanted] + self.system.tolerance
+        )
+        fullest = np.argsort(-share, kind="stable")[:most]
+        self._monitored[step[fullest], line[fullest]] = True
         return True

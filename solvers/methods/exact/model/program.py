@@ -6,11 +6,14 @@ from typing import Any, Unpack
 import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
+from solvers.core.run import Run
 from solvers.methods.exact.model.labels import About, Block
 
 #: Coefficients and their columns. Columns have the shape of the rows, or one more axis to sum over.
 Term = tuple[Any, Ints]
 
+#: In entries. Building a large program takes seconds, so it keeps an eye on the clock.
+_WORK_OF_A_CALL, _WORK_BETWEEN_CHECKS = 2_000, 500_000
 _NO_ENTRIES = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
 
 
@@ -64,9 +67,11 @@ class Program:
     """Collects columns and rows in blocks; each call returns their indices in the block's shape.
 
     A block has the name of its family, as docs/model.md lists it, and says what each member is about.
+    Adding one may raise `OutOfTime`.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, run: Run) -> None:
+        self._run, self._unchecked_work = run, 0
         self.width = self.height = 0
         self._columns: list[tuple[Floats, Floats, Floats, Bools]] = []
         self._rows: list[tuple[Floats, Floats]] = []
@@ -75,9 +80,9 @@ class Program:
         self.row_blocks: list[Block] = []
 
     @classmethod
-    def extending(cls, m: Matrix) -> "Program":
+    def extending(cls, m: Matrix, run: Run) -> "Program":
         """A program that begins as this one. A matrix has no labels, so it cannot be written."""
-        program = cls()
+        program = cls(run)
         program.width, program.height = len(m.low), len(m.row_low)
         program._columns.append((m.low, m.high, m.scale, m.integer))
         program._rows.append((m.row_low, m.row_high))
@@ -98,6 +103,7 @@ class Program:
         if 0 in shape and self._columns:  # a small site has many empty blocks
             return np.zeros(shape, np.int64)
         block = _flat(low, shape), _flat(high, shape), _flat(scale, shape), _flat(integer, shape, bool)
+        self._spend(block[0].size)
         self._columns.append(block)
         self.column_blocks.append((family, shape, about))
         self.width += block[0].size
@@ -119,8 +125,15 @@ class Program:
 
     def add(self, rows: Any, coefficients: Any, columns: Ints) -> None:
         if columns.size:
+            self._spend(columns.size)
             shape = columns.shape
             self._entries.append((_flat(rows, shape, np.int64), columns.ravel(), _flat(coefficients, shape)))
+
+    def _spend(self, size: int) -> None:
+        self._unchecked_work += size + _WORK_OF_A_CALL
+        if self._unchecked_work > _WORK_BETWEEN_CHECKS:
+            self._unchecked_work = 0
+            self._run.check()
 
     def vector(self, terms: list[Term]) -> Floats:
         """The sum of the terms, as a coefficient for every column."""

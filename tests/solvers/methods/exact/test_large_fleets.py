@@ -154,7 +154,7 @@ def test_a_relaxation_that_is_cut_short_still_gives_a_true_bound():
     lowered = Lowered(Request.model_validate({"problem": problem}).problem)
     system, fixings = lowered.system, nothing_fixed(lowered.system)
     lines = Approximation(system, lowered.cost, fixings, valves=False)
-    relaxation = Relaxation(Model(system, lowered.cost, fixings, Run(0).monitored(system.network)), lines)
+    relaxation = Relaxation(Model(system, lowered.cost, fixings, Run(600)), lines)
     program = WarmLinear(relaxation.program.matrix(), relaxation.program.vector(relaxation.objective))
     stopped = program.solve(Run(0))
     assert stopped.status == "stopped"
