@@ -15,6 +15,7 @@ from solvers.core.run import Run
 from solvers.methods.exact.backends import choice
 from solvers.methods.exact.backends.scaling import Effort, Start
 from solvers.methods.exact.backends.warm import WarmLinear
+from solvers.methods.exact.model.commitment import MergedPlan
 from solvers.methods.exact.model.program import Matrix
 from solvers.methods.exact.model.relaxation import Relaxation
 
@@ -41,9 +42,10 @@ class ChoiceSearch:
         self._relaxation, self._matrix, self._objective, self._run = relaxation, matrix, objective, run
         self._linear = WarmLinear(matrix, objective, precise=True)
         open_ = matrix.integer & (matrix.low < matrix.high)
-        open_[relaxation.model.commitment.start] = False  # a plan does not say how many of a group start
+        open_[relaxation.model.commitment.start] = False  # these follow the others, and are never fixed
         self._columns = np.flatnonzero(open_)
         self._known = self._choices_of(known)
+        self._start = Start(*relaxation.start(known), nearly_best=False)
 
     def best(self) -> Floats | None:
         """A point with whole choices that is as calm as could be found."""
@@ -65,8 +67,9 @@ class ChoiceSearch:
         return self._linear.solve(self._run, cutoff).x
 
     def _plan(self, x: Floats) -> Plan:
-        """Its `running` says how many of each group of identical units are on."""
-        return replace(self._relaxation.plan(x), running=x[self._relaxation.model.on].round().astype(int))
+        plan, commitment = self._relaxation.plan(x), self._relaxation.model.commitment
+        running, starts = (x[columns].round().astype(int) for columns in (commitment.on, commitment.start))
+        return MergedPlan(plan.power, running, plan.flows, plan.slack, starts=starts)
 
     def _choices_of(self, plan: Plan) -> Floats:
         values = np.zeros(len(self._matrix.low))
@@ -90,9 +93,8 @@ class ChoiceSearch:
     def _branch(self, open_: Bools) -> Floats | None:
         low, high = self._matrix.low.copy(), self._matrix.high.copy()
         low[self._columns[~open_]] = high[self._columns[~open_]] = self._known[~open_]
-        start = Start(self._columns, self._known, nearly_best=False)
         matrix = replace(self._matrix, low=low, high=high)
-        return choice.mixed(matrix, self._objective, self._run, _QUICKLY, start).x
+        return choice.mixed(matrix, self._objective, self._run, _QUICKLY, self._start).x
 
     def _dive(self, x: Floats) -> Floats | None:
         """Fix what cannot be rounded, to the first guess that leaves a tie. None if that gains nothing."""

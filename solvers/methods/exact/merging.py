@@ -5,6 +5,7 @@ ramps never bind it loses nothing, and branching no longer visits every order of
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from solvers.core.plan import Plan
 from solvers.core.run import Run
 from solvers.core.specs import Rule
 from solvers.core.system import Cap, System
+from solvers.methods.exact.model.commitment import MergedPlan
 from solvers.methods.exact.model.model import Model
 
 
@@ -38,12 +40,18 @@ class Merged:
         return Model(self.system, self.costs, self.fixings, run, self.count)
 
     def joined(self, plan: Plan) -> Plan:
-        """A true plan for the merged system: `running` holds counts, and `power` is their mean output."""
+        """A true plan as one of the merged system."""
         if not self.has_groups:
             return plan
-        running = sums_by(self._group, plan.running.astype(float), len(self.count))
-        power = sums_by(self._group, plan.power, len(self.count))
-        return replace(plan, running=running.astype(np.int64), power=power / running.clip(1))
+        ran = np.vstack([self.system.units.was_running[self._group], plan.running[:-1]])
+        running, starts, power = (
+            sums_by(self._group, by_unit.astype(float), len(self.count))
+            for by_unit in (plan.running, plan.running & ~ran, plan.power)
+        )
+        counts: Any = running.astype(np.int64)
+        return MergedPlan(
+            power / running.clip(1), counts, plan.flows, plan.slack, starts=starts.astype(np.int64)
+        )
 
     def split(self, plan: Plan, running: Floats, starts: Floats) -> Plan:
         """The true units' plan, from the merged one and how many of each group run and start."""

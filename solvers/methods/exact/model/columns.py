@@ -34,6 +34,8 @@ class Columns:
         self.slack = {k: self._slack(k, first) for k, first in system.elastic.items()}
         #: Integer columns, and how to read their values off a plan.
         self.choices: list[tuple[Ints, Callable[[Plan], np.ndarray]]] = [(self.on, lambda plan: plan.running)]
+        if (groups := count > 1).any():
+            self.choices.append((self.commitment.start[:, groups], self.commitment.starts_of))
 
     def powers(self, family: str, low: Floats | float, high: Floats, **about: Unpack[About]) -> Ints:
         return self.program.columns(family, low, high, self.base, **about)

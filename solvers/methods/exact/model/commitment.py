@@ -1,17 +1,26 @@
 """On, start and stop columns, minimum times, and the prices of starts and stops."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from solvers.core.arrays import Bools, Ints
 from solvers.core.costs import Switching
 from solvers.core.fixings import Fixings
 from solvers.core.notions import Units
-from solvers.core.plan import Infeasible
+from solvers.core.plan import Infeasible, Plan
 from solvers.core.system import System
 from solvers.methods.exact.model.labels import EVERY, About
 from solvers.methods.exact.model.program import Program, Term
 
 _MOST_MATCHES = 300_000  # pairs of a stop and a start that may each get a column
+
+
+@dataclass(frozen=True, kw_only=True)
+class MergedPlan(Plan):
+    """For groups of identical units: `running` says how many of each are on, and `power` is their mean."""
+
+    starts: Ints  # (T, U): how many start
 
 
 class Commitment:
@@ -43,6 +52,11 @@ class Commitment:
         self.stop = program.columns("stop", self._stopped * count, self.may_stop * count, **cells)
         if choosing.any():
             self._minimum_times()
+
+    def starts_of(self, plan: Plan) -> Ints:
+        """(T, groups): a plan's values for the integer ones among the start columns."""
+        assert isinstance(plan, MergedPlan)
+        return plan.starts[:, self.count > 1]
 
     def _minimum_times(self) -> None:
         """No more have started lately than are on, nor stopped than are off (Rajan and Takriti 2005)."""

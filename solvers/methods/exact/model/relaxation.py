@@ -180,7 +180,7 @@ class Relaxation:
         return span, plan.power[cell][span].clip(spans.low[span], spans.high[span])
 
     def start(self, plan: Plan) -> tuple[Ints, Floats]:
-        """A plan's values for the integer columns."""
+        """A plan's value for every integer column. With merged units, it has to be a `MergedPlan`."""
         span, power = self._spans_of(plan)
         output = np.full(len(self._span_on), np.nan)
         output[span] = power
