@@ -7,8 +7,9 @@ import numpy as np
 
 from solvers.core import stacking
 from solvers.core.arrays import Floats, columns, gather_series, series
+from solvers.core.bans import bans_of
 from solvers.core.network import Lines, Network
-from solvers.core.notions import Bans, Buses, Followed, Losses, Region, Reserve
+from solvers.core.notions import Buses, Followed, Losses, Region, Reserve
 from solvers.core.pricing import Pricing
 from solvers.core.specs import FlowSpec, Limit, Point, Rank, ReservoirSpec, Role, Rule, Series, UnitSpec
 from solvers.core.system import Cap, System
@@ -91,7 +92,11 @@ class Builder:
         self._regions.append(Region(np.array([first, second]), corners))
 
     def ban(self, forward: int, backward: int) -> None:
-        """In no step may the one flow be forward while the other is backward."""
+        """In no step may the one flow be forward while the other is backward.
+
+        One is a store's, and the other a link to the outside. If they are on different islands, that holds
+        only while power also enters the store's island as it fills, or leaves that island as it drains.
+        """
         self._bans.append((forward, backward))
 
     def build(self) -> tuple[System, Pricing]:
@@ -117,7 +122,7 @@ class Builder:
             regions=tuple(self._regions),
             flows=flows,
             reservoirs=reservoirs,
-            bans=Bans(*np.array(self._bans, dtype=np.int64).reshape(-1, 2).T),
+            bans=bans_of(self._bans, flows, network.island),
             reserve=self._reserve,
             caps=tuple(
                 Cap(pricing.function({account: 1.0})._replace(slack={limit: -1.0}), most)

@@ -15,7 +15,7 @@ def features_of(system: System, costs: CostFunction) -> set[Feature]:
         Feature.UNBROKEN_RUNS: flows.unbroken.any(),
         Feature.ELASTIC_LIMITS: system.elastic,
         Feature.RAMP_LIMITED_RESERVE: asks_for_reserve and system.reserve.ramp_limited,
-        Feature.BANS: system.bans.forward.size,
+        Feature.BANS: system.bans.forward.size or system.bans.gated,
         Feature.REGIONS: system.regions,
         Feature.LINES: system.network.lines.origin.size,
         Feature.STORED_RESERVE: asks_for_reserve and system.reservoirs.reserve_per_level.any(),

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
+from solvers.core.bans import close, could_be_broken
 from solvers.core.costs import CostFunction
 from solvers.core.curves import Curves
 from solvers.core.plan import Plan
@@ -127,6 +128,7 @@ def leaves_discrete_choices(system: System, costs: CostFunction, fixings: Fixing
             bans.forward.size
             and ((fixings.flow_high[:, bans.forward] > 0) & may_take[:, bans.backward]).any()
         )
+        or any(could_be_broken(ban, fixings.flow_low, fixings.flow_high).any() for ban in bans.gated)
         or (fixings.inside == OPEN).any()
         or (fixings.polygon == OPEN).any()
         or (costs.segments.unit.size and open_joints(functions, fixings).any())
@@ -208,7 +210,7 @@ def _flow_choices(
     low = np.where((minimum > 0) & ~taking, fixings.flow_low.clip(0), fixings.flow_low)
     high = np.where(taking, np.minimum(fixings.flow_high, -minimum), fixings.flow_high)
     values, rounding = plan.flows.clip(low, high), 1e-2 * system.tolerance
-    for forward, backward in zip(*system.bans, strict=True):
+    for forward, backward in zip(system.bans.forward, system.bans.backward, strict=True):
         giving, taken = values[:, forward].clip(0), (-values[:, backward]).clip(0)
         # Where neither flows, the link to the outside stays open, so that it can answer to more demand.
         keep_forward = (
@@ -217,6 +219,8 @@ def _flow_choices(
         keep_forward &= high[:, backward] >= 0
         low[keep_forward, backward] = low[keep_forward, backward].clip(0)
         high[~keep_forward, forward] = high[~keep_forward, forward].clip(max=0)
+    for ban in system.bans.gated:
+        close(ban, values, rounding, low, high)
     one_way = rewards_round_trip(functions, replace(fixings, flow_low=low, flow_high=high))
     return np.where(one_way & (values >= 0), 0, low), np.where(one_way & (values < 0), 0, high)
 

@@ -134,11 +134,26 @@ class Reservoirs(NamedTuple):
         return levels
 
 
-class Bans(NamedTuple):
-    """Pairs of flows: in no step is the first forward while the second is backward. Each array is (X,)."""
+class GatedBan(NamedTuple):
+    """For a store on another island than the link to the outside. The gates are that island's converters.
 
-    forward: Ints
+    It has three parts: the store, the gates and the link. In each step, one part has no flow of its sign.
+    """
+
+    flows: Ints  # (N,): the store, each gate, and the link
+    signs: Ints  # (N,): 1 if it is the forward direction that counts, or -1
+
+    def parts(self) -> Ints:
+        """(N,): each flow's part, from 0 to 2."""
+        return np.r_[0, np.ones(len(self.flows) - 2, np.int64), 2]
+
+
+class Bans(NamedTuple):
+    """Pairs of flows on one island: in no step is the first forward while the second is backward."""
+
+    forward: Ints  # (X,)
     backward: Ints
+    gated: tuple[GatedBan, ...]
 
 
 class Reserve(NamedTuple):

@@ -210,13 +210,13 @@ class Problem(Input):
     def bus_names(self) -> list[str]:
         return [self.bus, *(bus.name for bus in self.buses)]
 
-    def joined_buses(self) -> set[str]:
-        """The main bus, and those that lines join to it."""
+    def joined_buses(self, first: str | None = None) -> set[str]:
+        """A bus, by default the main one, and those that lines join to it."""
         neighbours: dict[str, list[str]] = {}
         for line in self.lines:
             neighbours.setdefault(line.from_bus, []).append(line.to_bus)
             neighbours.setdefault(line.to_bus, []).append(line.from_bus)
-        joined, waiting = set(), [self.bus]
+        joined, waiting = set(), [first or self.bus]
         while waiting:
             if (bus := waiting.pop()) not in joined:
                 joined.add(bus)

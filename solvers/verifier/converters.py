@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solvers.core.arrays import Floats
 from solvers.verifier.ledger import Ledger
 
 
@@ -16,3 +17,15 @@ def enter(ledger: Ledger) -> None:
         ledger.supply[ledger.bus_rows[converter.from_bus]] += efficiency * backward - forward
         ledger.supply[ledger.bus_rows[converter.to_bus]] += efficiency * forward - backward
         ledger.energy[converter.name] = float(flow @ ledger.hours)
+
+
+def crossing(ledger: Ledger, buses: set[str]) -> tuple[Floats, Floats]:
+    """The power that converters bring to these buses from others, and the power that they take away."""
+    entering, leaving = np.zeros((2, ledger.steps))
+    for converter in ledger.problem.converters:
+        if (converter.from_bus in buses) != (converter.to_bus in buses):
+            flow = ledger.decisions["converters"][converter.name]
+            inward = flow if converter.to_bus in buses else -flow
+            entering += np.maximum(inward, 0) * ledger.row(converter.efficiency)
+            leaving += np.maximum(-inward, 0)
+    return entering, leaving

@@ -4,6 +4,7 @@ import numpy as np
 
 from solvers.core.arrays import Floats
 from solvers.schema.storage import Storage
+from solvers.verifier import converters
 from solvers.verifier.ledger import Ledger
 
 
@@ -47,12 +48,25 @@ def _check_power(ledger: Ledger, store: Storage, power: Floats) -> None:
     ledger.check("discharge_limit", power - ledger.row(store.discharge_limit), name)
     if store.min_charge:
         ledger.check("min_charge", np.minimum(-power, store.min_charge + power), name)
-    if ledger.problem.grid:
-        imported = ledger.decisions["grid"]["grid"]
-        if not store.grid_charging:
-            ledger.check("grid_charging", np.minimum(-power, imported), name)
-        if not store.grid_export:
-            ledger.check("grid_export", np.minimum(power, -imported), name)
+    if not (store.grid_charging and store.grid_export):
+        _check_bans(ledger, store, power)
+
+
+def _check_bans(ledger: Ledger, store: Storage, power: Floats) -> None:
+    """Away from the grid's bus, only power that crosses a converter can be from the grid, or for it."""
+    problem, name = ledger.problem, [store.name]
+    if not problem.grid:
+        return
+    imported = ledger.decisions["grid"]["grid"]
+    from_grid, to_grid = np.minimum(-power, imported), np.minimum(power, -imported)
+    beside = problem.joined_buses(store.bus)
+    if (problem.grid.bus or problem.bus) not in beside:
+        entering, leaving = converters.crossing(ledger, beside)
+        from_grid, to_grid = np.minimum(from_grid, entering), np.minimum(to_grid, leaving)
+    if not store.grid_charging:
+        ledger.check("grid_charging", from_grid, name)
+    if not store.grid_export:
+        ledger.check("grid_export", to_grid, name)
 
 
 def _check_band(ledger: Ledger, store: Storage, power: Floats, gained: Floats) -> None:

@@ -59,11 +59,8 @@ class Site:
             problem.get("reserve_rule") == "ramp_limited",
         )
         self.buses = [{"name": self.main, "demand": problem["demand"]}, *problem.get("buses", [])]
-        self.joined = {self.main}
-        for _ in self.buses:
-            for line in problem.get("lines", []):
-                if self.joined & {line["from"], line["to"]}:
-                    self.joined |= {line["from"], line["to"]}
+        self.joined = self.joined_to(self.main)
+        self.transfers = defaultdict(list)  # by step: a converter's origin, end, power and limit
 
         effort = problem.get("best_effort")
         self.ranks = [] if effort is False else ["shed", "unstated"]
@@ -90,6 +87,14 @@ class Site:
         self.add_lines()
         self.add_balances()
         self.add_requirements()
+
+    def joined_to(self, bus):
+        joined = {bus or self.main}
+        for _ in self.buses:
+            for line in self.problem.get("lines", []):
+                if joined & {line["from"], line["to"]}:
+                    joined |= {line["from"], line["to"]}
+        return joined
 
     def give(self, bus, t, power):
         self.supply[bus or self.main, t].append(power)
@@ -204,9 +209,23 @@ class Site:
             model.at_most(charging[0], on * charging[1])
         for ban, (flow, most), way in (("grid_charging", charging, 0), ("grid_export", discharging, 1)):
             if self.exchange and most and not store.get(ban, True):
-                (exchanged, limit), allowed = self.exchange[t][way], model.binary()
-                model.at_most(flow, allowed * most)
-                model.at_most(exchanged, (1 - allowed) * limit)
+                conditions = [[(flow, most)], [self.exchange[t][way]]]
+                near = self.joined_to(store.get("bus"))
+                if (self.problem["grid"].get("bus") or self.main) not in near:
+                    inside = (False, True) if ban == "grid_charging" else (True, False)
+                    transfers = self.transfers[t]
+                    conditions.append(
+                        [(p, top) for a, b, p, top in transfers if (a in near, b in near) == inside]
+                    )
+                self.not_all(conditions)
+
+    def not_all(self, conditions):
+        """Each is some powers with their limits, and holds if any of them flows."""
+        holding = [self.model.binary() for _ in conditions]
+        for holds, powers in zip(holding, conditions, strict=True):
+            for power, limit in powers:
+                self.model.at_most(power, holds * limit)
+        self.model.at_most(total(holding), len(holding) - 1)
 
     def add_load(self, load):
         model, least, served, starts = self.model, load.get("p_min", 0), [], []
@@ -233,6 +252,8 @@ class Site:
             forward, backward = self.either(most, most if converter.get("reversible") else 0)
             self.give(converter["from"], t, backward * efficiency - forward)
             self.give(converter["to"], t, forward * efficiency - backward)
+            self.transfers[t].append((converter["from"], converter["to"], forward, most))
+            self.transfers[t].append((converter["to"], converter["from"], backward, most))
 
     def add_cogenerator(self, unit):
         model, (apex, *others) = self.model, unit["corners"]

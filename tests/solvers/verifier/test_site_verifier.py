@@ -117,6 +117,28 @@ def test_the_grid_bans():
     assert faults(verdict) == [("grid_charging", "battery", 0, 1), ("grid_export", "battery", 2, 2)]
 
 
+@pytest.mark.parametrize(
+    ("store", "inverter", "imported", "expected"),
+    [
+        (-3, 2, 4, []),
+        (-3, 0, 4, []),
+        (-3, -2, 4, [("grid_charging", "battery", 0, 1)]),
+        (-3, -2, -4, []),
+        (3, -2, -4, []),
+        (3, 2, -4, [("grid_export", "battery", 0, 2)]),
+        (3, 2, 4, []),
+    ],
+)
+def test_behind_a_converter_a_ban_needs_power_to_cross_it(store, inverter, imported, expected):
+    """The inverter passes half of what enters it, and the two demands take up the rest."""
+    converter = {"name": "inv", "from": "dc", "to": "main", "p_max": 9, "efficiency": 0.5, "reversible": True}
+    to_main, to_dc = (inverter / 2, -inverter) if inverter > 0 else (inverter, -inverter / 2)
+    fields = {"grid": GRID, "converters": [converter], "buses": [{"name": "dc", "demand": store + to_dc}]}
+    fields["storage"] = [battery(bus="dc", grid_charging=False, grid_export=False, soc_final=0)]
+    schedule = {"storage": {"battery": [store]}, "converters": {"inv": [inverter]}, "grid": [imported]}
+    assert faults(judged([imported + to_main], schedule, **fields)) == expected
+
+
 def test_a_stores_reserve_is_limited_by_power_and_by_energy():
     fields = {"discharge_limit": 4, "soc_min": 0.1, "discharge_efficiency": 0.5, "reserve_hours": 0.25}
     verdict = battery_gives([-1, 2], fields, reserve=100)

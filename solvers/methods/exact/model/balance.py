@@ -8,6 +8,7 @@ from solvers.methods.exact.model.columns import Columns
 from solvers.methods.exact.model.labels import EVERY
 
 _ENTRIES_AT_ONCE = 4_000_000
+_PASSES = 3
 
 
 class Balance:
@@ -50,6 +51,38 @@ class Balance:
             row, kind = np.nonzero(values)
             self._c.program.add(rows[block][row], values[row, kind], self._columns[step[block][row], kind])
         return rows
+
+    def highs_without(self, t: Ints, closed: Ints) -> Floats:
+        """Each column's upper bound if the `closed` ones are 0 in these steps, tightened by the balances.
+
+        No column gives more than its island could take, nor takes more than it could give. Each pass carries
+        that across one more converter.
+        """
+        c = self._c
+        lows, highs = c.program.lows(), c.program.highs()
+        highs[closed] = 0
+        if c.system.losses.b.size:
+            return highs
+        columns, rate, load = self._columns[t], self._rate[t], self._load[t]
+        # A flow that is used one way is not used the other, so its two columns cannot feed each other.
+        flows = len(c.system.flows.bus)
+        flow = np.arange(c.program.width) + flows  # any other column counts as a flow of its own
+        flow[c.forward] = flow[c.backward] = np.arange(flows)
+        of_a_flow = (flow[columns] < flows) & (rate != 0)
+        _, owner = np.unique(flow[self._columns[0]] * load.shape[1] + self._island, return_inverse=True)
+
+        def of_the_others(given: Floats) -> Floats:
+            own = sums_by(owner, given, owner.max() + 1)[:, owner]
+            return (sums_by(self._island, given, load.shape[1]) - load)[:, self._island] - own
+
+        for _ in range(_PASSES):
+            ends = rate * lows[columns], rate * highs[columns]
+            room = np.where(rate > 0, -of_the_others(np.minimum(*ends)), of_the_others(np.maximum(*ends)))
+            room += 1e-14 * np.abs(ends).sum(axis=(0, 2))[:, None]  # the rounding that a vast limit leaves
+            room[room < 1e-3 * c.system.tolerance] = 0
+            np.minimum.at(highs, columns[of_a_flow], room[of_a_flow] / np.abs(rate[of_a_flow]))
+            highs = np.maximum(highs, lows)
+        return highs
 
     def limit_by_the_others(self, t: Ints, one: Ints, other: Ints, gives: Ints) -> tuple[Floats, Floats]:
         """While flow `one` is forward, and `other` is not backward, the first gives no more than the load and

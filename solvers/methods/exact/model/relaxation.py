@@ -8,6 +8,7 @@ from solvers.core.curves import Curves
 from solvers.core.fixings import arch_around, has_linear_curves
 from solvers.core.plan import Plan
 from solvers.methods.exact.model.approximation import Approximation
+from solvers.methods.exact.model.bans import add_gated_ban
 from solvers.methods.exact.model.flows import add_directions
 from solvers.methods.exact.model.labels import About
 from solvers.methods.exact.model.losses import LossEnvelope
@@ -58,6 +59,8 @@ class Relaxation:
             add_directions(model, model.balance, spans.exclusions, spans.exclusive)
             if model.levels:
                 model.levels.add_one_way_cuts(spans.exclusive)
+        for ban in self.system.bans.gated:
+            add_gated_ban(model, model.balance, ban)
         self._loss = None
         if self.system.losses.b.size:
             self._loss = LossEnvelope(
