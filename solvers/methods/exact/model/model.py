@@ -23,7 +23,7 @@ _LINE_ENTRIES_A_ROUND, _MOST_LINE_ENTRIES = 1_500_000, 8_000_000
 
 
 class Model(Columns):
-    """The lines that the run monitors get rows. `count` says how many identical units each unit stands for."""
+    """The lines that the run monitors get rows. Each unit stands for `count` identical ones."""
 
     def __init__(
         self,
