@@ -10,7 +10,7 @@ from solvers.core.costs import CostFunction, Goal, mix
 from solvers.core.plan import Outcome, Plan
 from solvers.core.run import Run
 from solvers.core.system import System
-from solvers.methods import exact, selection
+from solvers.methods import selection
 from solvers.methods.minimiser import until_found
 from solvers.planning import heuristic
 from solvers.planning.findings import Findings
@@ -118,9 +118,8 @@ class Optimiser:
             return found
         if goal.tie_break:
             found = break_ties(system, goal.costs, goal.tie_break, found, run, calm=self.solver.calm)
-        if exact.redispatch_seconds(system) < run.remaining() + 2 or found.dispatch:
-            calm = self.solver.calm and not goal.tie_break
-            found = calm_and_priced(system, goal, found, run, calm=calm, priced=self.priced)
+        calm = self.solver.calm and not goal.tie_break
+        found = calm_and_priced(system, goal, found, run, calm=calm, priced=self.priced)
         if found.stop_reason == "converged" and not found.within(OPTIMAL_GAP):
             return replace(found, stop_reason="tolerance")
         return found

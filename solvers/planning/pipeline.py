@@ -39,7 +39,7 @@ def run_request(
     findings = _find(request, lowered, optimiser, stages, run)
     run.expired()  # a cancelled solve gives no result
     if (plan := findings.outcome.plan) is None:
-        raise Unsolved(_nothing_found(findings))
+        raise Unsolved(_nothing_found(findings, run))
     lowered.check_bounded(plan)
     result = result_of(request, lowered, findings, run)
 
@@ -76,8 +76,10 @@ def _find(
         return giving_way.best_plan_with_misses(optimiser, lowered.system, near.stages, part)
 
 
-def _nothing_found(findings: Findings) -> Failure:
+def _nothing_found(findings: Findings, run: Run) -> Failure:
     out_of_time = findings.outcome.stop_reason == "time_limit"
     advice = "Raise time_limit_seconds" if out_of_time else "Try another algorithm"
+    if run.outgrew_memory:
+        advice = "So many lines bind that the model outgrew its memory; plan fewer steps at once"
     message = f"{findings.algorithm} found no feasible schedule, though none was proved impossible. {advice}."
     return Failure(code="no_solution_found", message=message)

@@ -32,9 +32,12 @@ def result_of(request: Request, lowered: Lowered, findings: Findings, run: Run) 
     schedule, checked = schedules.verified(problem, lowered.decisions(plan), misses, prices)
     objective = value_of(problem, request.objective, checked.accounts, findings.extremes)
     warnings = [*schedules.warnings(problem, schedule, misses, checked.tolerance), *findings.warnings]
+    warnings += [f"The time limit left no time for {what}." for what in run.left_out]
     optimal = _add_bound(objective, outcome, warnings)
     reason: StopReason = outcome.stop_reason
-    if reason == "time_limit" and not optimal:
+    if run.outgrew_memory and not optimal:
+        warnings.append("So many lines bind that the model outgrew its memory; this is the best so far.")
+    elif reason == "time_limit" and not optimal:
         warnings.append("The time limit ended the search; this is the best verified schedule so far.")
     elif reason == "time_limit" or (optimal and reason == "stalled"):
         reason = "converged"

@@ -39,5 +39,5 @@ def diagnose(lowered: Lowered, allowed: Sequence[Stage], run: Run) -> Failure:
         )
     if failure is None:
         raise OnlyRounding(stages)
-    fixes = tried_fixes(lowered, best_effort, gives_way, run.part(budget.SIDE_PROBLEM))
+    fixes = tried_fixes(lowered, best_effort, gives_way, run.part(budget.REMEDIES))
     return explain(lowered, failure, best_effort, fixes)

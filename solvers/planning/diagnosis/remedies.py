@@ -2,7 +2,9 @@
 
 import copy
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from pydantic import ValidationError
@@ -10,7 +12,7 @@ from pydantic import ValidationError
 from solvers.assets.base import Change, Remedy
 from solvers.assets.lowering import Lowered
 from solvers.core import budget
-from solvers.core.plan import Infeasible, Plan
+from solvers.core.plan import Infeasible, OutOfTime, Plan
 from solvers.core.run import Run
 from solvers.methods import exact
 from solvers.planning.misses import stages_for
@@ -25,19 +27,11 @@ _PREFERRED = ("curtail", "spill", "grid", "lines", "converters", "shed", "commit
 
 
 def tried_fixes(lowered: Lowered, best_effort: Plan, gives_way: Collection[int], run: Run) -> list[Fix]:
-    written = lowered.problem.model_dump(mode="json", by_alias=True)
     troubles = replace(best_effort, slack={k: v for k, v in best_effort.slack.items() if k not in gives_way})
-    fixes = []
-    for count, remedies in enumerate(_combinations(lowered, troubles)):
-        if count == _MOST_TRIED or (run.expired() and count):
-            break
-        changes = [change for remedy in remedies for change in remedy.changes]
-        if _is_solvable(_patched(written, changes), run.part(budget.REMEDY)):
-            words = [
-                remedies[0].description,
-                *(r.description[0].lower() + r.description[1:] for r in remedies[1:]),
-            ]
-            fixes.append(_fix("; and ".join(words), changes))
+    fixes: list[Fix] = []
+    with suppress(OutOfTime):
+        for fix in _those_that_work(lowered, troubles, run):
+            fixes.append(fix)
     # The best-effort plan is in hand, so this one needs no trial.
     return [
         *fixes,
@@ -45,11 +39,24 @@ def tried_fixes(lowered: Lowered, best_effort: Plan, gives_way: Collection[int],
     ]
 
 
-def _combinations(lowered: Lowered, plan: Plan) -> Iterator[list[Remedy]]:
+def _those_that_work(lowered: Lowered, troubles: Plan, run: Run) -> Iterator[Fix]:
+    """Each trial validates and lowers the whole problem again, which cannot be interrupted."""
+    written = lowered.problem.model_dump(mode="json", by_alias=True)
+    for remedies in islice(_combinations(lowered, troubles, run), _MOST_TRIED):
+        if run.expired():
+            return
+        changes = [change for remedy in remedies for change in remedy.changes]
+        if _is_solvable(_patched(written, changes), run.part(budget.REMEDY)):
+            later = (r.description[0].lower() + r.description[1:] for r in remedies[1:])
+            yield _fix("; and ".join([remedies[0].description, *later]), changes)
+
+
+def _combinations(lowered: Lowered, plan: Plan, run: Run) -> Iterator[list[Remedy]]:
     """One approach for every trouble: the first of each, then each alternative in its turn."""
     misses = lowered.misses(plan)
     options: dict[str, dict[str, list[Remedy]]] = {}
     for asset in lowered.assets:
+        run.check()
         for remedy in asset.remedies(misses, lowered.system, plan):
             options.setdefault(remedy.trouble, {}).setdefault(remedy.approach, []).append(remedy)
     ranked = [[_as_one(group[name]) for name in sorted(group, key=_preference)] for group in options.values()]

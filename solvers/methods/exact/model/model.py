@@ -18,7 +18,7 @@ from solvers.methods.exact.model.reservoirs import Levels
 
 #: Relieving one line loads others, so a line above this share of its limit gets its row as well.
 _NEARLY_FULL = 0.95
-#: A line's row has an entry for every injection, so thousands can fill the memory. The fullest go first.
+#: A line's row has an entry for every injection, so thousands fill the memory. The fullest go first.
 _LINE_ENTRIES_A_ROUND, _MOST_LINE_ENTRIES = 1_500_000, 8_000_000
 
 
