@@ -44,11 +44,9 @@ def run_request(
     result = result_of(request, lowered, findings, run)
 
     if request.baseline:
-        baseline = baseline_totals(lowered, optimiser, stages, findings, run.part(budget.BASELINE))
-        if isinstance(baseline, str):
-            result.warnings.append(baseline)
-        else:
-            result.baseline = baseline
+        part = run.part(budget.BASELINE)
+        result.baseline, warnings = baseline_totals(lowered, optimiser, stages, findings, part)
+        result.warnings += warnings
     if asked := request.uncertainty:
         reported = lowered.cost, lowered.emission(request.objective.pollutant)
         result.risk = assess(lowered.system, findings.costs, reported, plan, asked, run.part(budget.RISK))

@@ -227,7 +227,6 @@ def test_any_plan_has_a_table_that_balances_a_risk_and_no_cheaper_baseline(seed)
         ]
         balance = [sum(step) for step in zip(*powers, strict=True)]
         assert balance == pytest.approx([0] * len(balance), abs=1e-3 * POWER_UNITS[unit_for(seed)])
-    # An idle store may leak, or stay outside its band, where the plan has to pay to charge it.
-    idle_is_a_plan = not problem["storage"] and not result.misses and "unserved_energy_cost" not in problem
-    if idle_is_a_plan:
+    # Without stores the baseline is a plan of the same problem. test_baseline.py has the sites with stores.
+    if not problem["storage"] and not result.misses and "unserved_energy_cost" not in problem:
         assert result.baseline.cost >= result.totals.cost - 1e-6 * abs(result.totals.cost) - 1e-9

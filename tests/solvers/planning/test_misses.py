@@ -2,7 +2,7 @@
 
 import pytest
 
-from solvers import solve, verify
+from solvers import verify
 from tests.cases.tiny_sites import battery, failure, missed, near, solved, unit
 
 LINK = {"import_price": 1, "import_limit": 10}
@@ -209,13 +209,6 @@ def test_a_cogenerator_stays_in_its_region_while_another_unit_misses_its_must_ru
     heat = [{"name": "heat", "spill": True}]
     result = solved([8], held_off, cogenerators=[plant], buses=heat, grid=LINK, best_effort=True)
     assert (result.schedule.cogenerators["chp"].power, missed(result)) == (near([3]), {"must_run": 1})
-
-
-def test_in_a_baseline_a_store_that_leaks_below_its_floor_holds_no_reserve():
-    store = battery(soc_min=0.5, self_discharge=0.05, reserve_hours=1)
-    spare = unit("G", 0, 5, 2, commitment={"initial_hours": -1, "start_cost": 30})
-    problem = {"demand": [4], "generators": [spare], "storage": [store], "grid": LINK, "reserve": 1}
-    assert solve({"problem": problem, "baseline": True}).baseline.cost == near(34)
 
 
 def test_a_store_that_its_usage_takes_below_empty_misses_its_floor_alone():

@@ -1,10 +1,9 @@
-"""Among plans of equal value, the one that an operator would pick; and the baseline."""
+"""Among plans of equal value, the one that an operator would pick."""
 
 from itertools import groupby
 
 import pytest
 
-from solvers import solve
 from tests.cases.tiny_sites import battery, near, solved, unit
 
 FLAT = {"import_price": 1}
@@ -93,39 +92,3 @@ def test_every_objective_gives_a_calm_plan(kind):
     units = unit("coal", 0, 30, 10, co2=3), unit("gas", 0, 30, 30, co2=1)
     result = solved([5, 9, 2, 7], *units, storage=[battery(soc_final_max=0.5)], objective={"kind": kind})
     assert result.schedule.storage["battery"].power == near([0] * 4)
-
-
-def baseline_of(demand, **fields):
-    return solve({"problem": {"demand": demand} | fields, "baseline": True})
-
-
-def test_the_baseline_has_stores_idle_and_loads_served_first():
-    grid = {"import_price": [5, 1, 3], "emissions": {"co2": [2, 1, 1]}}
-    pump = {"name": "pump", "energy": 3, "p_max": 2}
-    result = baseline_of([1, 1, 1], grid=grid, storage=[battery()], flexible_loads=[pump])
-    assert (result.baseline.cost, result.baseline.emissions) == (near(15 + 2 + 3), near({"co2": 6 + 2 + 1}))
-    assert result.totals.cost == near(6)
-
-
-def test_the_baseline_serves_a_load_only_as_early_as_the_site_allows():
-    pump = {"name": "pump", "energy": 4, "p_max": 4}
-    grid = {"import_price": [5, 3, 1], "import_limit": 4}
-    assert baseline_of([3, 0, 0], grid=grid, flexible_loads=[pump]).baseline.cost == near(20 + 9)
-
-
-def test_the_baseline_still_dispatches_the_generators():
-    result = baseline_of([4, 4], grid={"import_price": [1, 9]}, generators=[unit("G", 0, 9, 5)])
-    assert result.baseline.cost == result.totals.cost == near(24)
-
-
-@pytest.mark.parametrize(
-    ("demand", "store"), [([1, 6], battery()), ([1, 1], battery(soc_final=0.8))], ids=["peak", "target"]
-)
-def test_there_is_no_baseline_for_a_site_that_needs_its_store(demand, store):
-    result = baseline_of(demand, grid={"import_price": 1, "import_limit": 4}, storage=[store])
-    assert result.baseline is None and "no baseline" in result.warnings[-1]
-
-
-def test_a_store_that_leaks_has_a_baseline():
-    result = baseline_of([1, 1], grid=FLAT, storage=[battery(self_discharge=0.05, soc_min=0.5)])
-    assert result.baseline.cost == near(2)
