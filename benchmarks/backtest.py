@@ -72,7 +72,7 @@ def whole_period(days: int, peer_seconds: float) -> None:
         ("Times faster than PyPSA", f"{peer_seconds * plans / seconds:.0f}"),
         ("Most resident memory in the first tenth of the re-plans", f"{max(resident[:tenth]):.1f} MB"),
         ("And in the last tenth", f"{max(resident[-tenth:]):.1f} MB"),
-        *((f"Cost, {title}", f"{outcome.cost:.2f} EUR") for title, outcome in backtest.outcomes().items()),
+        *((f"Cost, {title}", f"{run.cost:.2f} EUR") for title, run in backtest.performances().items()),
     ]
     table(f"{days} days, applied to measured series", ("", "Measured"), rows)
 

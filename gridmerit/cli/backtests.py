@@ -5,7 +5,7 @@ from textwrap import fill
 from typing import Any
 
 from gridmerit.cli.terminal import figure, table
-from solvers.operation.backtest.outcome import Backtest, Outcome
+from solvers.operation.backtest.performance import Backtest, Performance
 from solvers.results import schedule_csv
 
 #: Beyond this many setpoints, their energies are left to the JSON and the CSV.
@@ -18,7 +18,7 @@ def summary(backtest: Backtest, width: int) -> str:
     blocks = [
         fill(f"{backtest.name or 'Backtest'}: {method(backtest)}", width),
         fill(verdict(backtest), width),
-        table(["", *backtest.outcomes()], rows),
+        table(["", *backtest.performances()], rows),
         *(fill(f"Warning: {warning}", width, subsequent_indent="  ") for warning in backtest.warnings),
     ]
     return "\n\n".join(blocks)
@@ -51,7 +51,7 @@ def verdict(backtest: Backtest) -> str:
 
 def comparison(backtest: Backtest) -> Iterator[tuple[str, str, list[str]]]:
     """Each row's title, its unit, and a cell for each run."""
-    runs, units = list(backtest.outcomes().values()), backtest.units
+    runs, units = list(backtest.performances().values()), backtest.units
     energy = f"{units.power}h"
 
     def cells(values: list[float]) -> list[str]:
@@ -81,13 +81,13 @@ def comparison(backtest: Backtest) -> Iterator[tuple[str, str, list[str]]]:
         yield f"Net energy of {name}", energy, cells([run.energy[name] for run in runs])
 
 
-def _missed(run: Outcome, kind: str, name: str | None) -> float:
+def _missed(run: Performance, kind: str, name: str | None) -> float:
     return sum(miss.amount for miss in run.misses if (miss.kind, miss.name) == (kind, name))
 
 
 def csv_text(backtest: Backtest) -> str:
     columns: dict[str, Any] = {"timestamp": backtest.timestamps}
-    for title, run in backtest.outcomes().items():
+    for title, run in backtest.performances().items():
         for (quantity, name), values in run.series.items():
             columns[" ".join(filter(None, (title, quantity, name)))] = (values + 0.0).tolist()
     return schedule_csv.safe([list(columns), *zip(*columns.values(), strict=True)])
@@ -96,7 +96,7 @@ def csv_text(backtest: Backtest) -> str:
 def report(backtest: Backtest) -> str:
     from service.console.report import page
 
-    def listed(run: Outcome) -> list[dict[str, Any]]:
+    def listed(run: Performance) -> list[dict[str, Any]]:
         return [
             {"quantity": quantity, "name": name, "values": [_short(value) for value in values.tolist()]}
             for (quantity, name), values in run.series.items()
@@ -108,7 +108,7 @@ def report(backtest: Backtest) -> str:
         "verdict": verdict(backtest),
         "comparison": list(comparison(backtest)),
         "timestamps": backtest.timestamps,
-        "runs": [{"title": title, "series": listed(run)} for title, run in backtest.outcomes().items()],
+        "runs": [{"title": title, "series": listed(run)} for title, run in backtest.performances().items()],
     }
     return page(backtest.name or "Backtest", "backtest.js", data)
 

@@ -74,7 +74,7 @@ def simulate(
 
 def _measured(file: str, request: dict[str, Any]) -> dict[str, Any]:
     """Its series may name files, which are read for the request's period."""
-    from solvers.operation.backtest.period import read_forecast
+    from solvers.operation.backtest.reading import read_forecast
 
     if file.lower().endswith(_TABLE_FILES):
         raise FileError(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from solvers.operation.backtest.outcome import Backtest
+from solvers.operation.backtest.performance import Backtest
 from solvers.operation.backtest.simulation import Progress, Simulation
 
 __all__ = ["Backtest", "simulate"]

@@ -5,13 +5,14 @@ that, the setpoints change as little as they can, one step at a time and with no
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.arrays import Floats
 from solvers.errors import Unsolved
 from solvers.operation.backtest.period import Period
-from solvers.operation.backtest.plans import Plan, nearest_plan, setpoints
+from solvers.operation.backtest.plans import PlanInForce, nearest_plan, setpoints
 from solvers.operation.backtest.position import Position, without_aims
 from solvers.results import schedules
 from solvers.schema.decisions import Decisions
@@ -49,7 +50,7 @@ class Site:
         self._forecast, self._measured = forecast, measured
         self._position, self._absorber = position, absorber
 
-    def run(self, plan: Plan, last: int) -> Iterator[Stretch]:
+    def run(self, plan: PlanInForce, last: int) -> Iterator[Stretch]:
         """Up to step `last`. The caller advances the position after each stretch."""
         while (first := self._position.step) < last:
             end = min(first + _STRETCH, last)
@@ -59,7 +60,7 @@ class Site:
             for step in range(first, end):
                 yield self._as_planned(plan, step + 1) or self._balanced(plan)
 
-    def _as_planned(self, plan: Plan, last: int) -> Stretch | None:
+    def _as_planned(self, plan: PlanInForce, last: int) -> Stretch | None:
         """With only the grid and the renewables off their setpoints; None if that breaks a limit."""
         first = self._position.step
         decisions = plan.decided(first, last)
@@ -68,38 +69,39 @@ class Site:
         if self._absorber != "grid" or any(power.any() for power in decisions["unserved"].values()):
             return None
         expected, real = (period.values("demand")[first:last] for period in (self._forecast, self._measured))
-        losses = (self._measured.document.get("losses") or {}).get("fraction_of_demand") or 0
+        losses = self._measured.site.losses
+        lost = (losses and losses.fraction_of_demand) or 0
         taken = self._renewables_taken(decisions, first, last)
         surplus = sum(taken.values()) - sum(decisions["renewables"].values())
-        grid = decisions["grid"]["grid"] + (real - expected) * (1 + losses) - surplus
+        grid = decisions["grid"]["grid"] + (real - expected) * (1 + lost) - surplus
         return self._verified(last, decisions | {"renewables": taken, "grid": {"grid": grid}}, [])
 
     def _unsurprising(self, first: int, last: int) -> bool:
         forecast, measured = self._forecast, self._measured
-        return forecast is measured or forecast.problem(first, last) == measured.problem(first, last)
+        return forecast is measured or forecast.draft(first, last) == measured.draft(first, last)
 
-    def _renewables_taken(self, planned: Decisions, first: int, last: int) -> dict[str, Any]:
+    def _renewables_taken(self, planned: Decisions, first: int, last: int) -> dict[str, Floats]:
         """A source that the plan did not curtail gives all it has. Otherwise its setpoint is a ceiling."""
         taken = {}
-        for i, source in enumerate(self._forecast.document.get("renewables", ())):
+        for i, source in enumerate(self._forecast.site.renewables):
             expected, real = (
                 period.values("renewables", i, "forecast")[first:last]
                 for period in (self._forecast, self._measured)
             )
-            setpoint = planned["renewables"][source["name"]]
+            setpoint = planned["renewables"][source.name]
             free = setpoint >= expected - abs(expected) * _UNCURTAILED
-            taken[source["name"]] = np.where(free, real, np.minimum(setpoint, real))
+            taken[source.name] = np.where(free, real, np.minimum(setpoint, real))
         return taken
 
-    def _balanced(self, plan: Plan) -> Stretch:
+    def _balanced(self, plan: PlanInForce) -> Stretch:
         """One step as near to the plan as the limits allow."""
         step = self._position.step
         wanted = plan.decided(step, step + 1)
         wanted["renewables"] = self._renewables_taken(wanted, step, step + 1)
         problem = without_aims(self._position.to_run(self._measured, step + 1, wanted))
-        held = set(Problem.model_validate(problem).setpoint_names()) - {self._absorber}
+        held = set(problem.setpoint_names()) - {self._absorber}
         followed = {name: power.tolist() for name, power in setpoints(wanted).items() if name in held}
-        nearest = nearest_plan(step, problem | {"followed_plan": followed or None})
+        nearest = nearest_plan(step, problem.model_copy(update={"followed_plan": followed or None}))
         stretch = self._verified(step + 1, nearest.decisions, nearest.missed(step, step + 1))
         if stretch is None:
             raise Unsolved(Failure(code="internal", message="The verifier rejected a balanced step."))
@@ -107,7 +109,7 @@ class Site:
 
     def _verified(self, last: int, decisions: Decisions, misses: list[Miss]) -> Stretch | None:
         """None if the decisions break a limit. An aim that they do not reach becomes a miss."""
-        problem = Problem.model_validate(self._position.to_run(self._measured, last, decisions))
+        problem = self._position.to_run(self._measured, last, decisions)
         misses = [miss for miss in misses if miss.kind not in _AIMS.values()]
         checked, before = audit(problem, decisions, misses), None
         while checked.violations:  # the verifier lists only so many at a time

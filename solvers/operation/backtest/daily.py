@@ -4,12 +4,12 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from solvers.core.arrays import Bools, Floats
 from solvers.operation.backtest.period import Period
+from solvers.schema.flexible_load import FlexibleLoad
 from solvers.schema.problem import Problem
 
 _SHORTEST_DAY_HOURS = 23
@@ -31,11 +31,11 @@ class Day:
 class DailyLoad:
     """`seen` is what the plans see. The days follow from all the `periods`, so every run owes the same."""
 
-    def __init__(self, field: str, index: int, asset: Any, seen: Period, periods: Sequence[Period]) -> None:
-        self.field, self.index, self.asset = field, index, asset
+    def __init__(self, index: int, asset: FlexibleLoad, seen: Period, periods: Sequence[Period]) -> None:
+        self.index, self.asset = index, asset
         self._hours, self._rounding = seen.step_hours, _ROUNDING * asset.own("energy")
-        most = np.max([period.values(field, index, "p_max") for period in periods], axis=0)
-        self._expected = self._usable(seen.values(field, index, "p_max"))
+        most = np.max([period.values("flexible_loads", index, "p_max") for period in periods], axis=0)
+        self._expected = self._usable(seen.values("flexible_loads", index, "p_max"))
         edges = _day_edges(self._usable(most) > 0, seen.first_steps("weekday"))
         self.days = []
         for number, (first, last) in enumerate(pairwise(edges), 1):
@@ -64,18 +64,14 @@ class DailyLoad:
         can_wait = beyond >= day.owed and not day.running
         return 0.0 if can_wait else min(day.owed, inside)
 
-    def entry(self, problem: dict[str, Any], first: int, day: Day, energy: float) -> dict[str, Any]:
+    def entry(self, draft: Problem, first: int, day: Day, energy: float) -> FlexibleLoad:
         """The day as a load of a problem that begins in step `first`."""
-        written, steps = problem[self.field][self.index], len(problem["demand"])
-        window, inside = np.zeros(steps), slice(max(day.first - first, 0), day.last - first)
-        window[inside] = np.broadcast_to(written["p_max"], steps)[inside]
-        return {
-            **written,
-            "name": day.name,
-            "energy": energy,
-            "p_max": window.tolist(),
-            "running": day.running,
-        }
+        written = draft.flexible_loads[self.index]
+        window, inside = np.zeros(draft.steps), slice(max(day.first - first, 0), day.last - first)
+        window[inside] = np.broadcast_to(written.p_max, draft.steps)[inside]
+        return written.model_copy(
+            update={"name": day.name, "energy": energy, "p_max": window.tolist(), "running": day.running}
+        )
 
     def serve(self, day: Day, power: Floats) -> None:
         day.owed -= float(power.sum()) * self._hours
@@ -90,11 +86,7 @@ class DailyLoad:
 
 
 def daily_loads(problem: Problem, seen: Period, periods: Sequence[Period]) -> list[DailyLoad]:
-    return [
-        DailyLoad(field, index, asset, seen, periods)
-        for field, index, asset in problem.assets()
-        if "energy" in type(asset).model_fields
-    ]
+    return [DailyLoad(index, load, seen, periods) for index, load in enumerate(problem.flexible_loads)]
 
 
 def _day_edges(is_open: Bools, midnights: list[int]) -> list[int]:

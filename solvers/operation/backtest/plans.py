@@ -1,37 +1,47 @@
 """Making one plan, whatever it takes."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-import solvers
 from solvers.assets.lowering import Lowered
+from solvers.core import budget
 from solvers.core.arrays import Floats
-from solvers.core.plan import Infeasible
+from solvers.core.plan import Infeasible, Outcome, OutOfTime
 from solvers.core.run import Run
+from solvers.core.system import System
 from solvers.errors import Unsolved
 from solvers.methods.selection import exact_method
+from solvers.planning.baseline import baseline_plan
+from solvers.planning.findings import Findings
 from solvers.planning.giving_way import best_plan
-from solvers.planning.misses import stages_for
-from solvers.planning.optimiser import Optimiser
+from solvers.planning.misses import Stage, stages_for
+from solvers.planning.optimiser import OPTIMAL_GAP, Optimiser
 from solvers.results import schedules
 from solvers.schema.asset import heat_name
 from solvers.schema.decisions import Decisions
-from solvers.schema.problem import ASSET_FIELDS
-from solvers.schema.request import EXACT_METHODS, Request
+from solvers.schema.objective import Objective
+from solvers.schema.problem import ASSET_FIELDS, Problem
+from solvers.schema.request import Request, Solver
 from solvers.schema.result import Failure, Miss
-from solvers.schema.verification import ProposedSchedule
+
+#: Finds a system's plan, in which the stages may give way. Raises `Infeasible`.
+Finder = Callable[[Optimiser, System, list[Stage], Run], Findings]
+
+_DECISION_FIELDS = (*ASSET_FIELDS, "running", "heat", "grid", "unserved", "spilled")
 
 
 @dataclass(frozen=True)
-class Plan:
+class PlanInForce:
+    """A plan's decisions, placed in the period."""
+
     #: The step of the period in which it begins.
     first: int
     decisions: Decisions
     misses: list[Miss]
     optimal: bool
     #: Whether the request as written had no plan, so that this one needed `best_effort: true`.
-    rescued: bool
+    rescued: bool = False
 
     def decided(self, first: int, last: int) -> Decisions:
         steps = slice(first - self.first, last - self.first)
@@ -49,58 +59,74 @@ class Plan:
         ]
 
 
-def make_plan(first: int, problem: dict[str, Any], method: Mapping[str, Any]) -> Plan:
-    """`method` holds a request's objective and solver. A site must go on, so a failure gets a second try."""
-    try:
-        return _solved(first, {**method, "problem": problem}, rescued=False)
-    except Unsolved as error:
-        if error.failure.code not in ("infeasible", "no_solution_found"):
-            raise
-    return _solved(first, {**exact(method), "problem": problem | {"best_effort": True}}, rescued=True)
-
-
-def nearest_plan(first: int, problem: dict[str, Any]) -> Plan:
-    """With every price at zero all plans tie, so the solver picks the nearest to `followed_plan`."""
-    request = Request.model_validate({"problem": problem | {"best_effort": True}})
-    lowered = Lowered(request.problem)
-    free = lowered.cost.zeroed()
-    optimiser = Optimiser(request.objective, request.solver, exact_method(), free)
-    stages = stages_for(lowered.system, free, best_effort=True, replan=True)
-    try:
-        plan = best_plan(
-            optimiser, lowered.system, stages, Run(request.solver.time_limit_seconds)
-        ).outcome.plan
-    except Infeasible:
-        plan = None
-    if plan is None:
-        raise Unsolved(Failure(code="no_solution_found", message="No setpoints fit the measured series."))
-    return Plan(first, _by_every_field(lowered.decisions(plan)), lowered.misses(plan), True, False)
-
-
-def _by_every_field(decisions: Decisions) -> Decisions:
-    return {
-        field: {} for field in (*ASSET_FIELDS, "running", "heat", "grid", "unserved", "spilled")
-    } | decisions
-
-
-def exact(method: Mapping[str, Any]) -> dict[str, Any]:
-    """The same, with `auto` in place of a metaheuristic."""
-    solver = method.get("solver", {})
-    if solver.get("algorithm", "auto") not in EXACT_METHODS:
-        solver = {name: solver[name] for name in ("seed", "time_limit_seconds") if name in solver}
-    return {**method, "solver": solver}
-
-
 def setpoints(decisions: Decisions) -> dict[str, Floats]:
     powers = decisions["grid"] | {heat_name(name): heat for name, heat in decisions["heat"].items()}
     return powers | {name: power for field in ASSET_FIELDS for name, power in decisions[field].items()}
 
 
-def _solved(first: int, document: dict[str, Any], rescued: bool) -> Plan:
-    request = Request.model_validate(document)
-    result = solvers.solve(request)
-    schedule = ProposedSchedule.model_validate(result.schedule.model_dump())
-    decisions = schedules.proposed(request.problem, schedule)
-    if not request.problem.grid:
-        decisions["grid"] = {}
-    return Plan(first, decisions, result.misses, result.status == "optimal", rescued)
+def find_exactly(optimiser: Optimiser, system: System, stages: list[Stage], run: Run) -> Findings:
+    return best_plan(optimiser.exactly(), system, stages, run)
+
+
+def find_baseline(optimiser: Optimiser, system: System, stages: list[Stage], run: Run) -> Findings:
+    extremes = None
+    if optimiser.objective.kind in ("eced", "pareto") and optimiser.objective.extremes is None:
+        extremes = find_exactly(optimiser, system, stages, run.part(budget.SEARCH_BEFORE_BASELINE)).extremes
+    return baseline_plan(optimiser, system, stages, run, extremes)
+
+
+def make_plan(first: int, request: Request, find: Finder) -> PlanInForce:
+    """A site must go on, so a failure gets a second try, in which anything may give way."""
+    lowered, best_effort = Lowered(request.problem), request.problem.best_effort
+    optimiser = replace(Optimiser.of(request, lowered), priced=False)
+    as_written = _attempt(find, optimiser, lowered, request.solver, best_effort=best_effort)
+    if as_written and as_written.plan:
+        return _verified(first, lowered, as_written)
+    second = _attempt(find, optimiser.exactly(), lowered, request.solver, best_effort=True)
+    if second is None or second.plan is None:
+        message = "No schedule was found, even with best_effort: true. Raise time_limit_seconds."
+        raise Unsolved(Failure(code="no_solution_found", message=message))
+    plan = _verified(first, lowered, second)
+    failed_by_rounding = as_written is None and not plan.misses
+    return replace(plan, rescued=not failed_by_rounding)
+
+
+def nearest_plan(first: int, problem: Problem) -> PlanInForce:
+    """With every price at zero all plans tie, so the solver picks the nearest to `followed_plan`."""
+    lowered, solver = Lowered(problem), Solver()
+    optimiser = Optimiser(Objective(), solver, exact_method(), lowered.cost.zeroed(), priced=False)
+    found = _attempt(best_plan, optimiser, lowered, solver, best_effort=True)
+    if found is None or found.plan is None:
+        raise Unsolved(Failure(code="no_solution_found", message="No setpoints fit the measured series."))
+    return _in_force(first, lowered, found)
+
+
+def _attempt(
+    find: Finder, optimiser: Optimiser, lowered: Lowered, solver: Solver, *, best_effort: bool | None
+) -> Outcome | None:
+    """None if it is proved that there is no plan. Each attempt has the solver's whole time limit."""
+    run = Run(solver.time_limit_seconds, secrets.randbelow(2**31) if solver.seed is None else solver.seed)
+    with run.paused():
+        optimiser.warm_up()
+    stages = stages_for(lowered.system, lowered.cost.zeroed(), best_effort, replan=True)
+    try:
+        return find(optimiser, lowered.system, stages, run).outcome
+    except Infeasible:
+        return None
+    except OutOfTime:
+        return Outcome(stop_reason="time_limit")
+
+
+def _verified(first: int, lowered: Lowered, found: Outcome) -> PlanInForce:
+    assert found.plan is not None
+    lowered.check_bounded(found.plan)
+    plan = _in_force(first, lowered, found)
+    schedules.verified(lowered.problem, plan.decisions, plan.misses)
+    return plan
+
+
+def _in_force(first: int, lowered: Lowered, found: Outcome) -> PlanInForce:
+    assert found.plan is not None
+    decisions: Decisions = {field: {} for field in _DECISION_FIELDS}
+    decisions |= lowered.decisions(found.plan)
+    return PlanInForce(first, decisions, lowered.misses(found.plan), found.within(OPTIMAL_GAP))

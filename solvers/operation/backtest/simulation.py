@@ -5,15 +5,24 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from solvers.core.arrays import Floats
 from solvers.errors import Unsolved
-from solvers.operation.backtest import baseline
 from solvers.operation.backtest.applying import Site
 from solvers.operation.backtest.daily import daily_loads
-from solvers.operation.backtest.outcome import Backtest, Outcome
-from solvers.operation.backtest.period import Period, read_forecast, read_measured
-from solvers.operation.backtest.plans import Plan, exact, make_plan, setpoints
+from solvers.operation.backtest.logbook import Logbook
+from solvers.operation.backtest.performance import Backtest, Performance
+from solvers.operation.backtest.period import Period
+from solvers.operation.backtest.plans import (
+    Finder,
+    PlanInForce,
+    find_baseline,
+    find_exactly,
+    make_plan,
+    setpoints,
+)
 from solvers.operation.backtest.position import Position
-from solvers.operation.backtest.tally import Tally
+from solvers.operation.backtest.reading import read_forecast, read_measured
+from solvers.planning.giving_way import best_plan
 from solvers.results.messages import meter_warnings
 from solvers.schema.base import MAX_STEPS, refuse, suggest
 from solvers.schema.problem import Problem
@@ -28,12 +37,12 @@ _HOURS_A_DAY = 24
 
 #: Takes the share done, and what is running.
 Progress = Callable[[float, str], object]
-#: Takes the position, the problem to plan, and the plan before.
-Planner = Callable[[Position, dict[str, Any], Plan | None], Plan]
 
 
 @dataclass(frozen=True)
-class Run:
+class Strategy:
+    """One way of running the site."""
+
     title: str
     #: What the plans see, and what they are applied to.
     forecast: Period
@@ -41,9 +50,11 @@ class Run:
     #: In steps.
     interval: int
     horizon: int
-    planner: Planner
+    find: Finder
     #: The part of the whole work that is done before and after it.
     shares: tuple[float, float]
+    #: Whether a plan keeps to the one before unless it can do better, as with `follows`.
+    follows: bool = False
 
 
 class Simulation:
@@ -58,11 +69,10 @@ class Simulation:
         if request.get("follows") is not None:
             refuse(("follows",), "A backtest makes its own plans to follow; give initial_state instead")
         self._forecast = self._measured = read_forecast(request.get("problem"))
-        opening = Request.model_validate({**request, "problem": self._forecast.problem(0, 1)})
-        self._opening: Problem = opening.problem
+        self._request = Request.model_validate({**request, "problem": dict(self._forecast.draft(0, 1))})
+        self._opening = self._request.problem
         if measured is not None:
             self._measured = read_measured(request["problem"], measured, self._forecast.horizon)
-        self._method = opening.model_dump(include={"objective", "solver"}, exclude_unset=True)
         names = self._opening.setpoint_names()
         if absorbed_by is not None and absorbed_by not in names:
             refuse(("absorbed_by",), f"There is no such asset. {suggest(absorbed_by, names)}")
@@ -74,10 +84,13 @@ class Simulation:
         period, real = self._forecast, self._measured
         interval, horizon = self._rhythm(interval_minutes, horizon_hours)
         kept, seen = self._reference_rhythm(horizon)
-        idle = baseline.with_idle_stores(real)
-        unplanned = self._outcome(Run("baseline", idle, idle, kept, seen, self._earliest, (0, 0.05)))
-        perfect = self._outcome(Run("perfect foresight", real, real, kept, seen, self._best, (0.05, 0.1)))
-        planned = self._outcome(Run("re-planning", period, real, interval, horizon, self._replan, (0.1, 1)))
+        unplanned = self._perform(Strategy("baseline", real, real, kept, seen, find_baseline, (0, 0.05)))
+        perfect = self._perform(
+            Strategy("perfect foresight", real, real, kept, seen, find_exactly, (0.05, 0.1))
+        )
+        planned = self._perform(
+            Strategy("re-planning", period, real, interval, horizon, best_plan, (0.1, 1), follows=True)
+        )
         self._warnings += self._caveats(planned, unplanned, perfect, kept, seen)
         return Backtest(
             name=self._opening.name,
@@ -134,58 +147,43 @@ class Simulation:
         loads = daily_loads(self._opening, seen, (self._forecast, self._measured))
         return Position(self._opening, seen, loads, self._monthly_peaks)
 
-    def _outcome(self, run: Run) -> Outcome:
-        position, steps = self._position(run.forecast), run.forecast.steps
-        site = Site(run.forecast, run.measured, position, self._absorber)
-        tally, plan = Tally(self._opening, run.measured, position), None
+    def _perform(self, strategy: Strategy) -> Performance:
+        position, steps = self._position(strategy.forecast), strategy.forecast.steps
+        site = Site(strategy.forecast, strategy.measured, position, self._absorber)
+        logbook, plan = Logbook(self._opening, strategy.measured, position), None
         while (first := position.step) < steps:
-            when = run.forecast.instant(first)
+            when = strategy.forecast.instant(first)
             if self._on_progress:
-                before, after = run.shares
-                self._on_progress(before + (after - before) * first / steps, f"{run.title}, {when:%Y-%m-%d}")
-            try:
-                plan = run.planner(
-                    position, position.to_plan(run.forecast, min(first + run.horizon, steps)), plan
+                before, after = strategy.shares
+                self._on_progress(
+                    before + (after - before) * first / steps, f"{strategy.title}, {when:%Y-%m-%d}"
                 )
-                tally.count(plan)
-                for stretch in site.run(plan, min(first + run.interval, steps)):
-                    tally.add(position.step, stretch)
+            try:
+                plan = self._next_plan(strategy, position, plan)
+                logbook.count(plan)
+                for stretch in site.run(plan, min(first + strategy.interval, steps)):
+                    logbook.add(position.step, stretch)
                     position.advance(stretch.problem, stretch.decisions, stretch.schedule, stretch.totals)
             except Unsolved as error:
-                message = f"At {when.isoformat()} ({run.title}): {error}"
+                message = f"At {when.isoformat()} ({strategy.title}): {error}"
                 raise Unsolved(error.failure.model_copy(update={"message": message})) from None
-        outcome = tally.close()
-        if tally.rescued:
+        performance = logbook.close()
+        if logbook.rescued:
             self._warnings.append(
-                f"{run.title.capitalize()}: {tally.rescued} of {outcome.plans} plans failed as requested, "
-                "and were made again by auto with best_effort: true."
+                f"{strategy.title.capitalize()}: {logbook.rescued} of {performance.plans} plans failed as "
+                "requested, and were made again by auto with best_effort: true."
             )
-        return outcome
+        return performance
 
-    def _replan(self, position: Position, problem: dict[str, Any], before: Plan | None) -> Plan:
-        """As with `follows`, a plan keeps to the one before unless it can do better."""
-        if before:
-            steps = len(problem["demand"])
-            gone: set[str] = set()  # the days of a load that are over, or served
-            for field in {load.field for load in position.loads}:
-                gone |= before.decisions[field].keys() - {day["name"] for day in problem[field]}
-            left = setpoints(before.decided(position.step, position.step + steps))
-            followed = {
-                name: power.tolist() + [None] * (steps - len(power))
-                for name, power in left.items()
-                if len(power) and name not in gone
-            }
-            problem = problem | {"followed_plan": followed or None}
-        return make_plan(position.step, problem, self._method)
-
-    def _best(self, position: Position, problem: dict[str, Any], _: Plan | None) -> Plan:
-        return make_plan(position.step, problem, exact(self._method))
-
-    def _earliest(self, position: Position, problem: dict[str, Any], _: Plan | None) -> Plan:
-        return baseline.earliest_plan(position, problem, exact(self._method))
+    def _next_plan(self, strategy: Strategy, position: Position, before: PlanInForce | None) -> PlanInForce:
+        first, period = position.step, strategy.forecast
+        problem = position.to_plan(period, min(first + strategy.horizon, period.steps))
+        if before and strategy.follows:
+            problem = _following(problem, setpoints(before.decided(first, first + problem.steps)))
+        return make_plan(first, self._request.model_copy(update={"problem": problem}), strategy.find)
 
     def _caveats(
-        self, planned: Outcome, unplanned: Outcome, perfect: Outcome, kept: int, seen: int
+        self, planned: Performance, unplanned: Performance, perfect: Performance, kept: int, seen: int
     ) -> Iterator[str]:
         if self._measured is self._forecast:
             yield "No measured series were given, so every forecast is taken to have been exact."
@@ -197,5 +195,18 @@ class Simulation:
             )
         if perfect.unproved_plans:
             yield "Perfect foresight was not proved optimal; a longer solver.time_limit_seconds may lower it."
-        if any(outcome.misses for outcome in (planned, unplanned, perfect)):
+        if unplanned.unproved_plans:
+            yield "The baseline was not proved optimal, so the savings may be overstated."
+        if any(performance.misses for performance in (planned, unplanned, perfect)):
             yield "Misses cost nothing, so a run that misses more can look cheaper than it is."
+
+
+def _following(problem: Problem, left: dict[str, Floats]) -> Problem:
+    """`left` are the setpoints that remain of the plan before. A load's day that is over has no place now."""
+    names = set(problem.setpoint_names())
+    followed = {
+        name: power.tolist() + [None] * (problem.steps - len(power))
+        for name, power in left.items()
+        if len(power) and name in names
+    }
+    return problem.model_copy(update={"followed_plan": followed or None})

@@ -21,7 +21,7 @@ class Missed(Output):
     unit: str
 
 
-class Outcome(Output):
+class Performance(Output):
     """One way of running the site, over the whole period."""
 
     cost: float
@@ -55,9 +55,9 @@ class Backtest(Output):
     measured: bool
     absorbed_by: str | None
     #: Re-planned at each interval from the forecasts.
-    planned: Outcome
-    baseline: Outcome
-    perfect_foresight: Outcome
+    planned: Performance
+    baseline: Performance
+    perfect_foresight: Performance
     #: Whether perfect foresight is one plan of the whole period, proved optimal.
     perfect_foresight_is_optimal: bool
     #: The baseline's cost less the planned one.
@@ -68,7 +68,7 @@ class Backtest(Output):
     #: Each step's start. Large, so never serialised.
     timestamps: list[str] = Field(default=[], exclude=True, repr=False)
 
-    def outcomes(self) -> dict[str, Outcome]:
+    def performances(self) -> dict[str, Performance]:
         return {
             "baseline": self.baseline,
             "planned": self.planned,

@@ -9,9 +9,9 @@ import numpy as np
 
 from solvers.core.arrays import Floats
 from solvers.operation.backtest.applying import Stretch
-from solvers.operation.backtest.outcome import Missed, Outcome
+from solvers.operation.backtest.performance import Missed, Performance
 from solvers.operation.backtest.period import Period
-from solvers.operation.backtest.plans import Plan, setpoints
+from solvers.operation.backtest.plans import PlanInForce, setpoints
 from solvers.operation.backtest.position import Position
 from solvers.schema.problem import Problem
 from solvers.schema.result import MISS_KINDS
@@ -22,7 +22,7 @@ _OF_POWER = ("shortfall", "surplus")
 _ROUNDING = 1e-6
 
 
-class Tally:
+class Logbook:
     def __init__(self, opening: Problem, period: Period, position: Position) -> None:
         self._opening, self._position, self._period = opening, position, period
         self._began = time.perf_counter()
@@ -33,7 +33,7 @@ class Tally:
         self._misses: dict[tuple[str, str | None], Missed] = {}
         self._starts = self._plans = self._unproved = self.rescued = 0
 
-    def count(self, plan: Plan) -> None:
+    def count(self, plan: PlanInForce) -> None:
         self._plans += 1
         self._unproved += not plan.optimal
         self.rescued += plan.rescued
@@ -53,16 +53,16 @@ class Tally:
             elif miss.step is not None or steps.stop == self._period.steps:
                 self._miss(miss.kind, miss.name, miss.amount)
 
-    def close(self) -> Outcome:
+    def close(self) -> Performance:
         for load in self._position.loads:
             for amount in load.unserved():
-                self._miss(load.field.removesuffix("s"), load.asset.name, amount, adds=True)
+                self._miss("flexible_load", load.asset.name, amount, adds=True)
         for name, cap in self._position.caps.items():
             if (excess := self._position.emitted[name] - cap) > _ROUNDING * max(1, abs(cap)):
                 self._miss("emission_cap", name, excess)
         series, hours = dict(self._series), self._period.step_hours
         powers = {name: values for (quantity, name), values in series.items() if quantity == "power"}
-        return Outcome(
+        return Performance(
             cost=series["cost", ""].sum(),
             cost_by_source=self._costs,
             emissions=self._position.emitted,
