@@ -36,7 +36,10 @@ Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the s
 Start = Annotated[
     str | None, typer.Option(metavar="INSTANT", help="Replaces problem.start: an instant, or now.")
 ]
-Baseline = Annotated[bool, typer.Option("--baseline", help="Also price the plan with stores idle.")]
+Baseline = Annotated[
+    bool,
+    typer.Option("--baseline", help="Also price the site with no store discharging and loads run early."),
+]
 Url = Annotated[
     str | None, typer.Option(envvar="GRIDMERIT_URL", help="The service. Default: http://127.0.0.1:8000.")
 ]

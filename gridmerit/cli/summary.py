@@ -82,10 +82,10 @@ def _costs(result: Result, wants_baseline: bool) -> Iterator[tuple[str, str]]:
         saving = baseline.cost - totals.cost
         saving = saving if abs(saving) > 1e-6 * abs(totals.cost) else 0
         share = f" ({saving / baseline.cost:.1%})" if baseline.cost > 0 else ""
-        against = f"against {_money(baseline.cost)} with stores idle and loads run early"
+        against = f"against {_money(baseline.cost)} with no store discharging and loads run early"
         yield "Saving", f"{_money(saving)} {units.currency}{share}, {against}"
     elif wants_baseline:
-        yield "Saving", "unknown: the day cannot be run with stores idle and loads early"
+        yield "Saving", "unknown: there is no baseline, and a warning says why"
     if totals.emissions:
         amounts = [
             f"{name} {figure(amount, 6)} {units.emission}" for name, amount in totals.emissions.items()

@@ -138,9 +138,9 @@ class Request(Question):
         Name | None,
         about("A job's id, or latest for the site's newest plan. It gives the state at start.", "latest"),
     ] = None
-    baseline: Annotated[Flag, about("Adds the totals with stores idle and loads served early.", False)] = (
-        False
-    )
+    baseline: Annotated[
+        Flag, about("Adds the totals with no store discharging and loads run early.", False)
+    ] = False
 
     @model_validator(mode="before")
     @classmethod

@@ -60,7 +60,7 @@ class Totals(Output):
 
 
 class Baseline(Output):
-    """The best plan with stores idle, and loads served as early as they can be."""
+    """The best plan in which loads run as early as they can, and stores only charge, as they need to."""
 
     cost: Annotated[float, about("Total cost.", 11_020, "currency")]
     emissions: Annotated[dict[str, float], about("By pollutant.", {"co2": 65_000}, "emission")]

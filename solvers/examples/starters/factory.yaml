@@ -3,7 +3,7 @@
 # Change the numbers to your own, then run: gridmerit solve factory.yaml
 # Power is in kW and energy in kWh. Every rate is per hour, whatever the step.
 
-baseline: true                        # also work out the day with the battery idle and loads run at once
+baseline: true                        # also work out the day with no discharging and loads run at once
 
 problem:
   name: Factory

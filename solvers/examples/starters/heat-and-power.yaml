@@ -3,7 +3,7 @@
 # Change the numbers to your own, then run: gridmerit solve heat-and-power.yaml
 # Electricity and heat are both in kW, and energy in kWh. Every rate is per hour, whatever the step.
 
-baseline: true                        # also work out the same day with the tank idle, to show the saving
+baseline: true                        # also work out the same day with the tank unused, to show the saving
 
 problem:
   name: Hospital, a winter day

@@ -3,7 +3,7 @@
 # Change the numbers to your own, then run: gridmerit solve island.yaml
 # Power is in kW and energy in kWh. Every rate is per hour, whatever the step.
 
-baseline: true                        # also work out the same day with the battery idle, to show the saving
+baseline: true                        # also work out the same day with no discharging, to show the saving
 
 problem:
   name: Island village

@@ -75,7 +75,7 @@ export function ruleFields(editor) {
 /** What a job has beside its problem, objective and method. */
 export function jobFields(editor) {
   return h("div", { class: "grid" },
-    editor.flag(["baseline"], "Work out the saving", { help: "Against the same day with stores idle and flexible loads run as early as possible." }),
+    editor.flag(["baseline"], "Work out the saving", { help: "Against the same day with stores that never discharge and charge only as they need, and flexible loads run as early as possible." }),
     editor.text(["follows"], "Follow an earlier plan", {
       kind: "text", placeholder: "no", help: "A job's id, or “latest” for this site's newest. Its state at the start carries over.",
     }));

@@ -41,9 +41,9 @@ export function summary(plan) {
 }
 
 function savingTile({ result: { baseline }, units }, saving, isWhole) {
-  if (saving === null) return tile("Saving", "–", null, "No baseline: the day cannot be run with stores idle and loads early");
+  if (saving === null) return tile("Saving", "–", null, "No baseline: a warning says why");
   const share = baseline.cost > 0 && saving > 0 ? `${percent(saving / baseline.cost, 2)} of` : "Against";
-  const about = `${share} ${money(baseline.cost)}, the cost with stores idle and loads run early`;
+  const about = `${share} ${money(baseline.cost)}, the cost with no store discharging and loads run early`;
   return tile("Saving", money(saving), units.currency, about, saving > 0 && isWhole ? "good" : "");
 }
 
