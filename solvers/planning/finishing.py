@@ -30,7 +30,7 @@ def calm_and_priced(
     part = run.part(budget.MARGINAL_PRICES)
     linear = exact.with_dispatch(system, costs, linear, part)
     prices = exact.marginal_prices(system, costs, linear, part) if priced else None
-    if prices is None and part.expired():
+    if priced and prices is None and part.expired():
         run.leave_out("the marginal prices")
     if calm:
         linear = exact.calm_dispatch(system, costs, linear, fixings, run)
