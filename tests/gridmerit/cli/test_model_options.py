@@ -1,5 +1,8 @@
 """`solve --write-model` and `solve --solver-log`."""
 
+import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -34,3 +37,21 @@ def test_a_file_that_cannot_be_written_gives_the_cause(gridmerit):
     Path("plan.mps").symlink_to("nowhere/plan.mps")
     ran = gridmerit("solve", SMALL, "--write-model", "plan.mps")
     assert (ran.status, ran.err) == (1, "Cannot write 'plan.mps': No such file or directory.\n")
+
+
+@pytest.mark.parametrize(
+    ("request_", "words"),
+    [(SMALL, "Model status"), ("household", "Solving report"), ("ieee30-cost-lossless", "Clarabel")],
+)
+def test_a_solvers_log_goes_to_standard_error_and_only_when_asked(gridmerit, request_, words):
+    ran = gridmerit("solve", request_, "--json", "--solver-log")
+    assert ran.json["status"] == "optimal" and words in ran.err
+    assert gridmerit("solve", request_, "--json").err == ""
+
+
+@pytest.mark.parametrize("example", ["household", "ieee30-cost-lossless"])
+def test_a_native_solver_writes_nothing_beside_the_json(example, tmp_path):
+    """In a process of its own, since a library's output does not pass through `sys.stdout`."""
+    options = ["--json", "--solver-log", "--write-model", tmp_path / "plan.mps"]
+    ran = subprocess.run([sys.executable, "-m", "gridmerit", "solve", example, *options], capture_output=True)
+    assert json.loads(ran.stdout)["status"] == "optimal" and len(ran.stderr.splitlines()) > 10
