@@ -81,6 +81,11 @@ class ModelFile:
                 f"It lets {self._listed('flow', model.both_ways)} flow both ways in one step, because HiGHS "
                 "solves no quadratic program with binaries. If its solution does so, that is only a bound."
             )
+        if model.program.has_tiny_coefficients():
+            yield (
+                "It has coefficients under 1e-9, which HiGHS reads as 0, and any under 1e-12 are left out. "
+                "For the true optimum, use a larger unit of power or a smaller one of emission."
+            )
         if self._request.problem.best_effort and self._lowered.system.sheds():
             yield "With best_effort a plan sheds as little as it can. The file sheds where that costs less."
 

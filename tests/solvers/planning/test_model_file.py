@@ -182,6 +182,19 @@ def test_a_request_that_leaves_no_choice_has_its_cost(path):
     assert optimum(path) == pytest.approx(14)
 
 
+@pytest.mark.parametrize(("size", "warned"), [(1e-10, True), (1e-4, False)])
+@pytest.mark.parametrize("field", ["cost", "emissions"])
+def test_coefficients_that_a_reader_would_drop_are_pointed_out(path, field, size, warned):
+    curve = {"quadratic": size} if field == "cost" else {"co2": {"linear": size}}
+    clean = unit("H", 9, emissions={"co2": {"linear": 0}})
+    problem = {
+        "demand": [50],
+        "generators": [unit("G", 1) | {field: curve}, clean],
+        "emission_caps": {"co2": 1},
+    }
+    assert ("under 1e-9" in " ".join(ModelFile(Request(problem=problem), path).write())) == warned
+
+
 CURVED = {"linear": 2, "quadratic": 0.03}
 RELAXATIONS = {
     "commitment": (

@@ -19,6 +19,7 @@ _OPTIONS: dict[str, bool | float] = {
     "small_matrix_value": 1e-12,
     "large_matrix_value": np.inf,
 }
+_READ_AS_ZERO = 1e-9  # by HiGHS with its default options
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,14 @@ class NamedProgram:
     constant: float
     column_names: list[str]
     row_names: list[str]
+
+    def has_tiny_coefficients(self) -> bool:
+        """Whether a reader would drop one that matters: any square, or a millionth of what a row sums."""
+        m = self.matrix
+        effect = np.abs(m.value) * np.maximum(-m.low, m.high)[m.column]
+        dropped = m.row_sums(effect * (np.abs(m.value) <= _READ_AS_ZERO))
+        tiny_squares = (self.squares > 0) & (2 * self.squares <= _READ_AS_ZERO)
+        return bool(tiny_squares.any() or (dropped > 1e-6 * m.row_sums(effect)).any())
 
 
 def write(program: NamedProgram, path: Path) -> None:
