@@ -7,6 +7,7 @@ from typing import Any
 
 from solvers.schema.problem import Problem
 from solvers.schema.result import Schedule
+from solvers.schema.tolerances import SHARE, site_power
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Moment:
         """What is rounding in this plan: no more than the verifier allowed it."""
         schedule = self.schedule
         powers = [schedule.demand, schedule.grid, *(power for _, _, power in schedule.powers())]
-        return 1e-6 * max(1.0, *(max(max(power), -min(power)) for power in powers))
+        return SHARE * max(site_power(self.problem), *(max(max(power), -min(power)) for power in powers))
 
     def split(self, rates: list[float]) -> tuple[float, float]:
         """What a rate per hour sums to before this moment, and after it."""

@@ -11,6 +11,7 @@ from solvers.schema.problem import Problem
 from solvers.schema.result import Miss
 from solvers.schema.series import at
 from solvers.schema.state import State
+from solvers.schema.tolerances import cap_tolerance
 
 if TYPE_CHECKING:
     from solvers.core.builder import Builder
@@ -46,7 +47,7 @@ class EmissionCap(Asset):
     def __init__(self, problem: Problem, pollutant: str, builder: "Builder") -> None:
         super().__init__(problem)
         self.pollutant, self.cap = pollutant, problem.emission_caps[pollutant]
-        builder.add_cap(pollutant, self.cap, "emission_cap")
+        builder.add_cap(pollutant, self.cap, cap_tolerance(problem, pollutant, self.cap), "emission_cap")
 
     def explain(self, miss: Miss) -> tuple[str, list[str]] | None:
         if (miss.kind, miss.name) != ("emission_cap", self.pollutant):
@@ -75,8 +76,8 @@ def record_state(moment: Moment, state: State) -> None:
         emitted, planned = moment.split(
             [amount / hours for amount, hours in zip(amounts, moment.hours, strict=True)]
         )
-        left = cap - emitted
-        state.emission_caps[name] = planned if left < planned <= left + moment.tolerance else left
+        left, rounding = cap - emitted, cap_tolerance(moment.problem, name, cap)
+        state.emission_caps[name] = planned if left < planned <= left + rounding else left
 
 
 def hand_over(handover: Handover, state: State) -> None:

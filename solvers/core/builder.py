@@ -13,12 +13,14 @@ from solvers.core.notions import Buses, Followed, Losses, Region, Reserve
 from solvers.core.pricing import Pricing
 from solvers.core.specs import FlowSpec, Limit, Point, Rank, ReservoirSpec, Role, Rule, Series, UnitSpec
 from solvers.core.system import Cap, System
+from solvers.schema.tolerances import SHARE
 
 
 class Builder:
     """Each `add_` method returns the index of what it added. The first bus is the main one."""
 
-    def __init__(self, hours: Sequence[float], bus_names: Sequence[str]) -> None:
+    def __init__(self, hours: Sequence[float], bus_names: Sequence[str], site_power: float) -> None:
+        self._site_power = site_power
         self.hours: Floats = np.array(hours, dtype=float)
         self.steps = len(hours)
         self._bus_index = {name: i for i, name in enumerate(bus_names)}
@@ -31,7 +33,7 @@ class Builder:
         self._line_limits: list[Series] = []
         self._regions: list[Region] = []
         self._bans: list[tuple[int, int]] = []
-        self._caps: list[tuple[str, float, int]] = []
+        self._caps: list[tuple[str, float, float, int]] = []
         self._limits: list[Limit] = []
         self._reserve = Reserve(np.zeros(self.steps), False)
         self._share_lost = self._always_lost = 0.0
@@ -82,8 +84,9 @@ class Builder:
         self._limits.append(Limit(rule, item, rank, kind, name))
         return len(self._limits) - 1
 
-    def add_cap(self, account: str, most: float, kind: str) -> int:
-        self._caps.append((account, most, self.add_limit(Rule.CAP, len(self._caps), Rank.CAP, kind, account)))
+    def add_cap(self, account: str, most: float, tolerance: float, kind: str) -> int:
+        limit = self.add_limit(Rule.CAP, len(self._caps), Rank.CAP, kind, account)
+        self._caps.append((account, most, tolerance, limit))
         return len(self._caps) - 1
 
     def confine(self, first: int, second: int, polygons: Sequence[Sequence[Point]]) -> None:
@@ -103,9 +106,11 @@ class Builder:
         buses, network, losses = self._buses(), self._network(), self._losses()
         units = stacking.units(self._units, self.hours, network)
         byproducts = stacking.byproducts(self._units)
-        reservoirs = stacking.reservoirs(self._reservoirs, self._flows, self.hours, network, buses)
+        reservoirs = stacking.reservoirs(self._reservoirs, self._flows, self.hours, network, self._site_power)
         flows = stacking.flows(self._flows, reservoirs, self.hours)
-        flows = stacking.with_finite_limits(flows, buses, units, byproducts, losses, network)
+        flows = stacking.with_finite_limits(
+            flows, buses, units, byproducts, losses, network, self._site_power
+        )
         pricing = Pricing(self._units, self._flows, self._reservoirs, reservoirs, self.hours)
         # The verifier's tolerance also grows with the schedule's largest power, which is at least `forced`.
         forced = max(
@@ -113,7 +118,7 @@ class Builder:
         )
         system = System(
             hours=self.hours,
-            tolerance=1e-6 * max(1.0, float(np.abs(buses.demand).max()), float(forced)),
+            tolerance=SHARE * max(self._site_power, float(forced)),
             buses=buses,
             network=network,
             losses=losses,
@@ -125,8 +130,8 @@ class Builder:
             bans=bans_of(self._bans, flows, network.island),
             reserve=self._reserve,
             caps=tuple(
-                Cap(pricing.function({account: 1.0})._replace(slack={limit: -1.0}), most)
-                for account, most, limit in self._caps
+                Cap(pricing.function({account: 1.0})._replace(slack={limit: -1.0}), most, tolerance)
+                for account, most, tolerance, limit in self._caps
             ),
             limits=tuple(self._limits),
             followed=self._followed(),
@@ -140,7 +145,7 @@ class Builder:
             "flow": [flow.name for flow in self._flows],
             "reservoir": [self._flows[reservoir.flow].name for reservoir in self._reservoirs],
             "bus": list(self._bus_index),
-            "cap": [account for account, _, _ in self._caps],
+            "cap": [account for account, *_ in self._caps],
         }
 
     def _buses(self) -> Buses:

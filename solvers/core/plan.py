@@ -42,7 +42,7 @@ class Outcome:
 
 
 def within(value: float, bound: float, tolerance: float) -> bool:
-    return math.isfinite(value) and value - bound <= max(tolerance * abs(value), 1e-9)
+    return math.isfinite(value) and value - bound <= tolerance * abs(value)
 
 
 class Infeasible(Exception):

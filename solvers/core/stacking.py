@@ -98,11 +98,11 @@ def reservoirs(
     flow_specs: Sequence[FlowSpec],
     hours: Floats,
     network: Network,
-    buses: Buses,
+    site_power: float,
 ) -> Reservoirs:
     steps, own_flows = len(hours), [flow_specs[spec.flow] for spec in specs]
     initial, floor, ceiling = gather(specs, "initial"), gather(specs, "floor"), gather(specs, "ceiling")
-    rounding = _ROUNDING * max(np.abs(buses.demand).max(), 1.0)
+    rounding = _ROUNDING * site_power
     final_low = gather(specs, "final_low")
     nearly_inside = np.abs(initial.clip(floor, ceiling) - initial) <= np.minimum(
         rounding, _ROUNDING * ceiling
@@ -157,7 +157,13 @@ def flows(specs: Sequence[FlowSpec], stores: Reservoirs, hours: Floats) -> Flows
 
 
 def with_finite_limits(
-    all_flows: Flows, buses: Buses, all_units: Units, made: Byproducts, losses: Losses, network: Network
+    all_flows: Flows,
+    buses: Buses,
+    all_units: Units,
+    made: Byproducts,
+    losses: Losses,
+    network: Network,
+    site_power: float,
 ) -> Flows:
     """No flow is given more room than the rest of its island could take up, or supply, and a margin.
 
@@ -197,12 +203,12 @@ def with_finite_limits(
         for spill in trading[outlets]:
             carried = network.most_carried(all_flows.bus[link], all_flows.bus[spill], everything)
             more = np.minimum(carried, all_flows.high[:, link])
-            more[np.isinf(more)] = _AS_IF_ENDLESS * max(everything.max(), 1e-3)
+            more[np.isinf(more)] = _AS_IF_ENDLESS * max(everything.max(), site_power)
             most_forward[:, k] = most_forward[:, k].clip(0) + more
         if outlets.any():
             most_backward[:, outlets] += most_forward[:, [k]]
     # Taking a vast limit out of a sum again leaves its rounding behind.
-    margin = 0.01 * max(np.abs(most_forward).max(), np.abs(buses.load).max(), 1e-3)
+    margin = 0.01 * max(np.abs(most_forward).max(), np.abs(buses.load).max(), site_power)
     margin += 1e-14 * (own_supply + backward[:, trading])
     low, high = all_flows.low.copy(), all_flows.high.copy()
     low[:, trading] = np.maximum(low[:, trading], -most_backward.clip(0) - margin)

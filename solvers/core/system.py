@@ -1,7 +1,9 @@
 """A problem after lowering: buses, units, flows, reservoirs, lines and ranked limits. It names no asset."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,12 +26,15 @@ from solvers.core.notions import (
 from solvers.core.plan import Plan
 from solvers.core.specs import Limit, Role, Rule
 
+_ROUNDING = 1e-10  # of an ordinary total
+
 
 class Cap(NamedTuple):
     """The function's total may not exceed the limit."""
 
     costs: CostFunction
     limit: float
+    tolerance: float = math.inf  # in its own dimension, for a cap that the verifier checks
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,18 +79,33 @@ class System:
         return any(self.limits[k].rule is rule for k in self.elastic)
 
     def tolerance_of(self, k: int) -> float:
-        """For a limit's slack. A must-run's is a step's hours or nothing, whatever the unit of power."""
-        return 1e-2 * self.hours[0] if self.limits[k].rule is Rule.MUST_RUN else self.tolerance
+        """For a limit's slack, in its own dimension. A must-run's is a step's hours or nothing."""
+        limit = self.limits[k]
+        if limit.rule is Rule.CAP:
+            return self.caps[limit.item].tolerance
+        return 1e-2 * self.hours[0] if limit.rule is Rule.MUST_RUN else self.tolerance
+
+    def weight_of(self, k: int) -> float:
+        """What makes a limit's slack about as large as a power's, so that ranks can be weighed together."""
+        rule = self.limits[k].rule
+        if rule is Rule.CAP:
+            stated = (self.caps[limit.item].costs for limit in self.limits if limit.rule is Rule.CAP)
+            return 32 * self.power_base() * self.steps / max(map(self.size_of, stated))
+        return self.power_base() if rule is Rule.MUST_RUN else 1.0
 
     def power_base(self) -> float:
         """The size of power that a solver should see as 1: sites come in W as well as MW."""
+        return self._power_base
+
+    @cached_property
+    def _power_base(self) -> float:
         flows, loads = self.flows, self.reservoirs.flow[self.reservoirs.is_load]
         exchanges = flows.role == Role.EXCHANGE
         needed = np.abs(self.buses.load).sum(axis=1) - flows.low[:, loads].sum(axis=1)
         offered = self.units.p_max.clip(0).sum(axis=1) + flows.high @ ~exchanges
         sold = np.minimum(offered, -flows.low @ exchanges)
         typical = max(needed.max() / len(self.buses.load_per_demand) ** 0.5, sold.max() / 32) or offered.max()
-        return float(2.0 ** np.round(np.log2((typical or 32.0) / 32)))
+        return float(2.0 ** np.round(np.log2((typical or 1e6 * self.tolerance) / 32)))
 
     def size_of(self, costs: CostFunction) -> float:
         """Roughly how large a function's terms can be in all, for putting several on one scale."""
@@ -97,6 +117,28 @@ class System:
         hourly += (np.abs(costs.forward) * self.flows.high.clip(0, 32 * typical)).sum(axis=1)
         hourly += (np.abs(costs.backward) * (-self.flows.low).clip(0, 32 * typical)).sum(axis=1)
         return float(hourly @ self.hours) or 1.0
+
+    def rounding_of(self, costs: CostFunction) -> float:
+        """Totals that are closer than this are the same, even at 0. A prohibitive price does not widen it."""
+        curves, power, hours = costs.curves, 32 * self.power_base(), float(self.hours.sum())
+        output = np.clip(power, curves.low, curves.high)
+        hourly = [
+            curves.rate(np.arange(len(output)), output),
+            np.abs(costs.segments.slope).max(axis=0) * power,
+            np.abs(costs.forward).max(axis=0) * power,
+            np.abs(costs.backward).max(axis=0) * power,
+            costs.switching.start[:, 0] / hours,
+            costs.peaks.price * power / hours,
+        ]
+        sizes = np.sort(np.abs(np.concatenate(hourly)))
+        sizes = sizes[sizes > 0]
+        ordinary = sizes[(len(sizes) - 1) // 2] * hours if sizes.size else 0.0
+        return _ROUNDING * (float(ordinary) + abs(costs.constant))
+
+    def closed_bound(self, costs: CostFunction, value: float, bound: float) -> float:
+        """The value itself, if only rounding keeps the bound from it. A relative gap says nothing near 0."""
+        gap = abs(value - bound)
+        return value if 1e-9 * abs(value) < gap < math.inf and gap <= self.rounding_of(costs) else bound
 
     def commitment_bounds(self) -> tuple[Bools, Bools]:
         """(T, U) twice: where a unit has to run, and where it may, before any choice is made."""

@@ -4,6 +4,7 @@ Every limit that may give way gets slack. Each rank's total slack is minimised i
 that the objective, minimised last, chooses freely among the plans that miss least.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -63,7 +64,7 @@ def stages_for(system: System, blank: CostFunction, best_effort: bool | None, *,
 
 def rank_stage(system: System, blank: CostFunction, rank: Rank) -> Stage:
     limits = tuple(k for k, limit in enumerate(system.limits) if limit.rank == rank)
-    weights = {k: system.hours if system.limits[k].rule in _IN_POWER else 1.0 for k in limits}
+    weights = {k: system.hours if system.limits[k].rule in _IN_POWER else system.weight_of(k) for k in limits}
     return Stage(blank._replace(slack=weights), limits, last_resort=rank < Rank.BALANCE)
 
 
@@ -103,8 +104,7 @@ def misses_more(system: System, stages: Sequence[Stage], one: Plan, other: Plan)
     """Whether the one plan is worse in the first stage in which the two differ by more than rounding."""
     for stage in stages:
         difference = stage.costs.total(one) - stage.costs.total(other)
-        rounding = min((system.tolerance_of(k) for k in stage.limits), default=system.tolerance) / 2
-        if abs(difference) > rounding:
+        if abs(difference) > system.tolerance / 2:
             return difference > 0
     return False
 
@@ -202,10 +202,7 @@ def _pinned(system: System, stage: Stage, plan: Plan) -> System:
 
 def with_room(system: System) -> System:
     """The system with its caps and targets eased by rounding, well within what the verifier passes."""
-    caps = [
-        cap._replace(limit=cap.limit + 0.2 * min(system.tolerance, 1e-6 * abs(cap.limit)))
-        for cap in system.caps
-    ]
+    caps = [cap._replace(limit=cap.limit + 0.2 * _room_for(system, cap)) for cap in system.caps]
     stores, room = system.reservoirs, 0.01 * system.tolerance
     stores = stores._replace(
         target=stores.target - room,
@@ -213,6 +210,11 @@ def with_room(system: System) -> System:
         final_high=stores.final_high + room,
     )
     return replace(system, caps=tuple(caps), reservoirs=stores)
+
+
+def _room_for(system: System, cap: Cap) -> float:
+    """A cap that is not stated is on a stage's total, which is about as large as an energy."""
+    return min(cap.tolerance if math.isfinite(cap.tolerance) else system.tolerance, 1e-6 * abs(cap.limit))
 
 
 def eased(system: System, plan: Plan) -> System | None:

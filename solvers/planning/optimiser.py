@@ -120,6 +120,8 @@ class Optimiser:
             found = break_ties(system, goal.costs, goal.tie_break, found, run, calm=self.solver.calm)
         calm = self.solver.calm and not goal.tie_break
         found = calm_and_priced(system, goal, found, run, calm=calm, priced=self.priced)
+        if not goal.divisor:
+            found = replace(found, bound=system.closed_bound(goal.costs, found.value, found.bound))
         if found.stop_reason == "converged" and not found.within(OPTIMAL_GAP):
             return replace(found, stop_reason="tolerance")
         return found

@@ -6,7 +6,6 @@ import numpy as np
 
 from solvers.assets.lowering import Lowered
 from solvers.core.front import hypervolume
-from solvers.core.plan import Outcome
 from solvers.core.run import Run
 from solvers.planning.findings import Findings
 from solvers.planning.objectives.goals import value_of
@@ -33,7 +32,8 @@ def result_of(request: Request, lowered: Lowered, findings: Findings, run: Run) 
     objective = value_of(problem, request.objective, checked.accounts, findings.extremes)
     warnings = [*schedules.warnings(problem, schedule, misses, checked.tolerance), *findings.warnings]
     warnings += [f"The time limit left no time for {what}." for what in run.left_out]
-    optimal = _add_bound(objective, outcome, warnings)
+    rounding = _rounding(findings, objective, checked.accounts.totals.cost)
+    optimal = _add_bound(objective, outcome.bound, rounding, warnings)
     reason: StopReason = outcome.stop_reason
     if run.outgrew_memory and not optimal:
         warnings.append("So many lines bind that the model outgrew its memory; this is the best so far.")
@@ -71,17 +71,24 @@ def result_of(request: Request, lowered: Lowered, findings: Findings, run: Run) 
     return result
 
 
-def _add_bound(objective: ObjectiveValue, outcome: Outcome, warnings: list[str]) -> bool:
+def _add_bound(objective: ObjectiveValue, bound: float, rounding: float, warnings: list[str]) -> bool:
     """Returns whether the value is proved optimal."""
-    if objective.value is None or not math.isfinite(outcome.bound):
+    if objective.value is None or not math.isfinite(bound):
         return False
-    size = max(abs(objective.value), 1e-9)
-    if outcome.bound - objective.value > max(OPTIMAL_GAP * size, 1e-7):
+    allowed = OPTIMAL_GAP * abs(objective.value)
+    if bound - objective.value > max(allowed, 100 * rounding):
         warnings.append("The bound came out above this schedule's value, so it is withheld.")
         return False
-    objective.lower_bound = min(outcome.bound, objective.value)
-    objective.gap = (objective.value - objective.lower_bound) / size
-    return objective.gap <= OPTIMAL_GAP or objective.value - objective.lower_bound <= 1e-9
+    is_rounding = allowed < objective.value - bound <= rounding
+    objective.lower_bound = objective.value if is_rounding else min(bound, objective.value)
+    objective.gap = (objective.value - objective.lower_bound) / max(abs(objective.value), 1e-9)
+    return objective.value - objective.lower_bound <= allowed
+
+
+def _rounding(findings: Findings, objective: ObjectiveValue, cost: float) -> float:
+    """Of the objective's value. A ratio's function is for the emission, less the ratio times the cost."""
+    rounding = findings.system.rounding_of(findings.costs)
+    return rounding / cost if objective.kind == "fractional" and cost > 0 else rounding
 
 
 def _add_front(result: Result, request: Request, lowered: Lowered, findings: Findings) -> None:

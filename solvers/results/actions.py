@@ -9,6 +9,7 @@ from solvers.schema.base import Output, about
 from solvers.schema.problem import Problem
 from solvers.schema.result import Schedule
 from solvers.schema.series import as_list
+from solvers.schema.tolerances import site_power
 
 #: A change is listed once a power has moved by this share of the asset's peak.
 NOTABLE_CHANGE = 0.3
@@ -75,7 +76,7 @@ def actions(problem: Problem, schedule: Schedule) -> list[Action]:
 def _courses(problem: Problem, schedule: Schedule) -> Iterator[_Course]:
     committed = {unit.name: unit for unit in problem.generators if unit.commitment}
     forecasts = {source.name: as_list(source.forecast, problem.steps) for source in problem.renewables}
-    least = 1e-7 * max(1, *map(abs, schedule.demand))
+    least = 1e-7 * site_power(problem)
     for field, name, powers in schedule.powers():
         noise = max(least, ROUNDING * max(map(abs, powers)))
         before = None

@@ -12,6 +12,7 @@ from solvers.results.messages import warnings
 from solvers.schema.decisions import Decisions
 from solvers.schema.problem import ASSET_FIELDS, Problem
 from solvers.schema.result import BusSchedule, Failure, Miss, Schedule
+from solvers.schema.tolerances import SHARE, site_power
 from solvers.schema.topology import Network
 from solvers.schema.verification import ProposedSchedule
 from solvers.verifier import Audit, audit
@@ -110,7 +111,7 @@ def proposed(problem: Problem, schedule: ProposedSchedule) -> Decisions:
         field: {name: series(values, steps) for name, values in named.items()}
         for field, named in given.items()
     }
-    noise, running = 1e-6 * max(1, *map(abs, problem.demand)), {}
+    noise, running = SHARE * site_power(problem), {}
     for unit in problem.generators:
         producing = np.abs(decisions["generators"][unit.name]) > noise
         default = producing if unit.commitment else unit.available

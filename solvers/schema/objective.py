@@ -50,7 +50,7 @@ class Extremes(Input):
     def in_conflict(self) -> bool:
         """Whether a cleaner schedule costs more, by over a solver's rounding."""
         spans = ((self.cost_min, self.cost_max), (self.emission_min, self.emission_max))
-        return all(high - low > 1e-6 * max(abs(low), abs(high), 1e-3) for low, high in spans)
+        return all(high - low > 1e-6 * max(abs(low), abs(high)) for low, high in spans)
 
     def spans(self) -> tuple[float, float]:
         """What cost and emission are divided by: their ranges or, with no conflict, their least values."""

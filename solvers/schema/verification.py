@@ -166,6 +166,6 @@ class Verdict(Output):
     feasible: Annotated[bool, about("No constraint is off by more than the tolerance.", False)]
     violations: Annotated[list[Violation], about("In step order; at most 1,000.", [])]
     max_violation: Annotated[float, about("The largest miss of any constraint.", 0.3, "power")]
-    tolerance: Annotated[float, about("1e-6 x the largest of 1, peak demand and any power.", 1.6e-5, "power")]
+    tolerance: Annotated[float, about("1e-6 x the larger of peak demand and any power.", 1.6e-5, "power")]
     objective: Annotated[ObjectiveValue, about("The schedule's value.", {"kind": "cost", "value": 11_306})]
     totals: Annotated[Totals, about("Sums over the horizon.", {"cost": 11_306})]

@@ -38,7 +38,9 @@ def close(ledger: Ledger) -> Accounts:
         cost_by_source=CostBreakdown(**by_source),
         energy=ledger.energy,
         utilisation={
-            unit.name: ledger.energy[unit.name] / (unit.p_max * horizon) if unit.p_max > 1e-12 else 0.0
+            unit.name: ledger.energy[unit.name] / (unit.p_max * horizon)
+            if unit.p_max > 1e-9 * ledger.tolerance
+            else 0.0
             for unit in problem.generators
         },
         consumption={

@@ -9,6 +9,7 @@ from solvers.core.arrays import Floats
 from solvers.schema.decisions import Decisions
 from solvers.schema.problem import Problem
 from solvers.schema.result import Miss
+from solvers.schema.tolerances import SHARE, site_power
 from solvers.schema.totals import CostBreakdown, PeakCharged
 from solvers.schema.verification import Violation
 
@@ -62,7 +63,8 @@ class Ledger:
         self.hours = np.array(problem.hours())
         self.energy_unit = f"{problem.units.power}h"
         self.demand = self.table([problem.demand, *(bus.demand for bus in problem.buses)])
-        self.tolerance = 1e-6 * max(1.0, _largest_power(self.demand, decisions))
+        least = 0.0 if self.demand.any() else site_power(problem)
+        self.tolerance = SHARE * max(least, _largest_power(self.demand, decisions))
         self.bus_rows: dict[str | None, int] = {name: i for i, name in enumerate(problem.bus_names())}
         self.bus_rows[None] = 0
         #: The buses whose assets count as reserve.
@@ -137,6 +139,14 @@ class Ledger:
         """The same for a rule over the whole horizon."""
         if self._exceeds(rule, float(excess), self.tolerance):
             self._note(rule, name, None, float(excess), unit)
+
+    def check_emission(self, rule: str, excess: float, allowed: float, name: str) -> None:
+        """For a rule with a tolerance of its own. `worst` is within the tolerance if every rule is."""
+        if excess > allowed:
+            self._note(rule, name, None, float(excess), self.problem.units.emission)
+            self.worst = max(self.worst, float(excess))
+        elif excess > 0:
+            self.worst = max(self.worst, self.tolerance * float(excess) / allowed)
 
     def violations(self) -> list[Violation]:
         def order(found: Violation) -> tuple[int, bool]:

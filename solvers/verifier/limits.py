@@ -1,5 +1,6 @@
 """What the whole site must keep to, and pays for its emissions."""
 
+from solvers.schema.tolerances import cap_tolerance
 from solvers.verifier.ledger import Ledger
 
 
@@ -10,7 +11,8 @@ def enter(ledger: Ledger) -> None:
             "reserve", ledger.row(problem.reserve) - ledger.reserve - ledger.missed("reserve", [None])
         )
     for name, cap in problem.emission_caps.items():
-        excess = ledger.emissions[name].sum() - cap - ledger.missed_in_all("emission_cap", name)
-        ledger.check_total("emission_cap", excess, name, problem.units.emission)
+        most = cap + ledger.missed_in_all("emission_cap", name)
+        excess = ledger.emissions[name].sum() - most
+        ledger.check_emission("emission_cap", excess, cap_tolerance(problem, name, most), name)
     for name, price in problem.emission_prices.items():
         ledger.costs["emissions"] += price * ledger.emissions[name]

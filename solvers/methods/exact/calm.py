@@ -35,8 +35,8 @@ _LEADING_WEIGHT = 1e-4  # of the value, for the first preference in the search. 
 _PRICED = 1e-8  # of a typical price: a larger dual holds its row or column in place
 
 
-def most_for_a_tie(value: float) -> float:
-    return value + max(EQUAL * abs(value), 1e-10)
+def most_for_a_tie(system: System, costs: CostFunction, value: float) -> float:
+    return value + max(EQUAL * abs(value), 0.1 * system.rounding_of(costs))
 
 
 def calm_switching(
@@ -45,7 +45,7 @@ def calm_switching(
     """A plan of equal value with the preferred on/off choices."""
     if not leaves_discrete_choices(system, costs, fixings):
         return found
-    run, most = run.part(budget.CALM_SWITCHING), most_for_a_tie(found.value)
+    run, most = run.part(budget.CALM_SWITCHING), most_for_a_tie(system, costs, found.value)
     free_units = fixings.may_run & ~fixings.must_run
     free_flows = (system.flows.backward_minimum > 0) & (fixings.flow_low < 0)
     assert found.plan is not None
@@ -154,7 +154,7 @@ def _note_if_cut_short(run: Run) -> None:
 def _best_dispatch(
     system: System, costs: CostFunction, found: Outcome, fixings: Fixings, straight: Bools, run: Run
 ) -> Outcome:
-    most = most_for_a_tie(found.value)
+    most = most_for_a_tie(system, costs, found.value)
     point = point_behind(system, costs, found, run, fixings)
     if point is None or point.value > most:
         return found

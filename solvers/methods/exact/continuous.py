@@ -61,7 +61,9 @@ def descend(system: System, costs: CostFunction, fixings: Fixings, run: Run, lik
         plan = point.model.plan(point.x)
         clashes = pairs.broken(point.model, point.x)
         if not clashes.any():
-            return Outcome(plan, costs.total(plan), bound, dispatch=SmoothDispatch(plan, point))
+            value = costs.total(plan)
+            bound = system.closed_bound(costs, value, bound)
+            return Outcome(plan, value, bound, dispatch=SmoothDispatch(plan, point))
         # A clash that only moves to other steps would take a round for each, so the second time ends it.
         moving = clashes.any(axis=0) & (plan.flows[:, pairs.forward] != 0) & narrowed
         guide = plan.flows if like is None else np.where(like.flows != 0, like.flows, plan.flows)

@@ -34,10 +34,14 @@ class Incumbent:
         self.merged = Merged(self.system, self.costs, self.fixings, merge=False)
 
     def gap(self) -> float:
-        return (self.best.value - self.best.bound) / max(abs(self.best.value), 1e-9) if self.best.plan else 1
+        if self.best.plan is None:
+            return 1
+        size = abs(self.best.value) or self.system.rounding_of(self.costs) or 1.0
+        return (self.best.value - self.best.bound) / size
 
     def prove(self, bound: float) -> None:
-        self.best = replace(self.best, bound=max(self.best.bound, bound))
+        bound = self.system.closed_bound(self.costs, self.best.value, max(self.best.bound, bound))
+        self.best = replace(self.best, bound=bound)
 
     def trace(self) -> None:
         self.run.trace(STAGE, self.best.value, self.best.bound)
@@ -56,4 +60,5 @@ class Incumbent:
         self.longest_redispatch = max(self.longest_redispatch, time.perf_counter() - began)
         if found.value < self.best.value:
             self.best = replace(found, bound=self.best.bound)
+            self.prove(self.best.bound)
         return found.plan

@@ -17,7 +17,7 @@ from solvers.core.notions import Followed, Losses, Units
 from solvers.core.plan import Plan
 from solvers.core.run import Run
 from solvers.core.specs import Rule
-from solvers.core.system import Cap, System
+from solvers.core.system import System
 from solvers.methods.exact.model.commitment import MergedPlan
 from solvers.methods.exact.model.model import Model
 
@@ -161,7 +161,7 @@ def _system_of(system: System, kept: Ints) -> System:
         losses=Losses(system.losses.b, system.losses.b0[kept]),
         byproducts=system.byproducts._replace(unit=renumbered(system.byproducts.unit)),
         regions=tuple(region._replace(units=renumbered(region.units)) for region in system.regions),
-        caps=tuple(Cap(_costs_of(cap.costs, kept), cap.limit) for cap in system.caps),
+        caps=tuple(cap._replace(costs=_costs_of(cap.costs, kept)) for cap in system.caps),
         followed=followed and Followed(followed.power[:, kept], followed.flows),
     )
 

@@ -54,6 +54,10 @@ class _Total:
         """The most that one column's linear term adds, at that column's typical size."""
         return float(np.abs(self._linear * scale).max())
 
+    def size(self, point: "Point") -> float:
+        """The same with the units' curves, as steep as they are at a point."""
+        return float(np.abs(self.gradient(point.x) * point.matrix.scale).max())
+
     def gradient(self, x: Floats) -> Floats:
         gradient = self._linear.copy()
         gradient[self._power] += self._rates(x, 1)
@@ -235,13 +239,17 @@ class Descent:
         """The worst violation, as a multiple of what is accepted: far less than the verifier would pass."""
         activity = point.matrix.times(point.x)
         excess = np.maximum(point.matrix.row_low - activity, activity - point.matrix.row_high)
-        limits = np.abs([cap.limit for cap in self.system.caps])
-        rounding = np.array([1e-8 * cap.largest_term(point.matrix.scale) for cap in self.caps])
-        accepted = np.r_[np.full(self._height, 1e-6 * self.model.base), 1e-9 * limits + 1e-9 + rounding]
+        model, x = self.model, point.x
+        largest = max(x[columns].max(initial=0) for columns in (model.power, model.forward, model.backward))
+        of_power = min(1e-6 * model.base, max(self.system.tolerance, 1e-7 * largest) / 2)
+        of_caps = [
+            min(1e-9 * abs(cap.limit) + 1e-8 * total.size(point), cap.tolerance / 2)
+            for cap, total in zip(self.system.caps, self.caps, strict=True)
+        ]
+        accepted = np.append(np.full(self._height, of_power), of_caps)
         if self._b.size:
-            accepted[self._main] /= 10
-        tolerance = max(self.system.tolerance, 1e-7 * point.x[self.model.power].max(initial=0))
-        return float((excess / np.minimum(accepted, tolerance / 2)).max())
+            accepted[self._main] = min(of_power, 1e-7 * model.base)
+        return float((excess / np.maximum(accepted, 1e-100)).max())
 
     def _back_off(self, x: Floats) -> bool:
         """Aim inside a cap that rounding keeps breaking. False if no cap is broken."""

@@ -95,12 +95,13 @@ def search(
 ) -> Outcome:
     """The best schedule that the algorithm finds. The bound serves only to stop at `solver.tolerance`."""
     scoreboard = Scoreboard(system, goal)
+    rounding = 0.0 if goal.divisor else system.rounding_of(goal.costs)
 
     def trace() -> None:
         run.trace("search", scoreboard.value)
         if solver.tolerance is None or not math.isfinite(scoreboard.value):
             return
-        if scoreboard.value - bound <= max(solver.tolerance * abs(scoreboard.value), 1e-9):
+        if scoreboard.value - bound <= max(solver.tolerance * abs(scoreboard.value), rounding):
             raise Stop("tolerance")
 
     job = _Campaign(scoreboard, solver, run, trace, rescue)

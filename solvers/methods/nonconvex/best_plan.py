@@ -32,8 +32,11 @@ def worth_redispatching(system: System, run: Run) -> bool:
 def cap_excess(system: System, plan: Plan) -> Floats:
     """By how much each cap is broken, beyond rounding."""
     limits = np.array([cap.limit for cap in system.caps])
-    rounding = np.minimum(1e-8 * np.abs(limits) + 1e-9, 0.75 * system.tolerance)
-    return np.array([cap.costs.total(plan) for cap in system.caps]) - limits - rounding
+    rounding = [
+        min(1e-8 * abs(cap.limit) + system.rounding_of(cap.costs), 0.75 * cap.tolerance)
+        for cap in system.caps
+    ]
+    return np.array([cap.costs.total(plan) for cap in system.caps]) - limits - np.array(rounding)
 
 
 def holds_the_caps(system: System, plan: Plan) -> bool:
@@ -45,6 +48,7 @@ class BestPlan:
         """`plan` is taken to be feasible."""
         self.system, self.costs, self.run, self.tolerance = system, costs, run, tolerance
         self.plan, self.value, self.bound = plan, costs.total(plan), -math.inf
+        self._rounding = system.rounding_of(costs)
         self._dispatch: Dispatch | None = None  # of the best plan, if there was one
 
     def offer(self, plan: Plan | None) -> bool:
@@ -79,7 +83,7 @@ class BestPlan:
         self.run.trace(stage, self.value, self.bound)
 
     def proved(self) -> bool:
-        return within(self.value, self.bound, self.tolerance)
+        return within(self.value, self.bound, self.tolerance) or self.value - self.bound <= self._rounding
 
     def outcome(self, otherwise: StopReason = "stalled") -> Outcome:
         """A search that has proved its plan ended for that reason, whatever its stages ran out of."""
@@ -88,5 +92,5 @@ class BestPlan:
             reason = "converged"
         elif self.run.tally.cut_short:
             reason = "time_limit"
-        bound = min(self.bound, self.value)
+        bound = min(self.system.closed_bound(self.costs, self.value, self.bound), self.value)
         return Outcome(self.plan, self.value, bound, stop_reason=reason, dispatch=self._dispatch)

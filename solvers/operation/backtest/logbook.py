@@ -15,11 +15,10 @@ from solvers.operation.backtest.plans import PlanInForce, setpoints
 from solvers.operation.backtest.position import Position
 from solvers.schema.problem import Problem
 from solvers.schema.result import MISS_KINDS
+from solvers.schema.tolerances import cap_tolerance
 
 #: Kinds of miss that are a power, and add up to an energy.
 _OF_POWER = ("shortfall", "surplus")
-#: An emission this far above its cap, as a share of it, is rounding.
-_ROUNDING = 1e-6
 
 
 class Logbook:
@@ -58,7 +57,7 @@ class Logbook:
             for amount in load.unserved():
                 self._miss("flexible_load", load.asset.name, amount, adds=True)
         for name, cap in self._position.caps.items():
-            if (excess := self._position.emitted[name] - cap) > _ROUNDING * max(1, abs(cap)):
+            if (excess := self._position.emitted[name] - cap) > cap_tolerance(self._opening, name, cap):
                 self._miss("emission_cap", name, excess)
         series, hours = dict(self._series), self._period.step_hours
         powers = {name: values for (quantity, name), values in series.items() if quantity == "power"}

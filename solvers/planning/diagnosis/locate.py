@@ -3,13 +3,14 @@
 "Met up to a step" is the same mechanism as a best-effort plan: every limit is elastic after that step.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.arrays import Floats
 from solvers.core.costs import CostFunction
 from solvers.core.plan import Infeasible, Plan
 from solvers.core.run import Run
@@ -44,9 +45,7 @@ def first_failure(
     groups = [
         [k for k in at_the_end if (system.limits[k].rule is Rule.CAP) == caps] for caps in (False, True)
     ]
-    stages = [
-        Stage(blank._replace(slack=dict.fromkeys(group, 1.0)), tuple(group)) for group in groups if group
-    ]
+    stages = [Stage(_priced(system, blank, group, 1.0), tuple(group)) for group in groups if group]
     if not stages:
         return None
     plan = least_misses(replace(system, elastic=dict.fromkeys(gives_way, 0)), stages, run).plan
@@ -54,6 +53,12 @@ def first_failure(
         if missed := _missed(system, plan, group, system.steps - 1):
             return FirstFailure(None, plan, missed)
     return None
+
+
+def _priced(
+    system: System, blank: CostFunction, limits: Iterable[int], price: Floats | float
+) -> CostFunction:
+    return blank._replace(slack={k: price * system.weight_of(k) for k in limits})
 
 
 def _first_miss(system: System, plan: Plan, limits: list[int], first: int) -> int:
@@ -80,9 +85,9 @@ def _nearest(system: System, blank: CostFunction, by_step: list[int], step: int,
     stages = []
     for rank in Rank:
         if limits := tuple(k for k in by_step if system.limits[k].rank == rank):
-            stages.append(Stage(blank._replace(slack=dict.fromkeys(limits, only_here))))
+            stages.append(Stage(_priced(system, blank, limits, only_here)))
     urgency = np.linspace(1, 0.01, system.steps) ** 2
-    stages.append(Stage(blank._replace(slack=dict.fromkeys(by_step, urgency))))
+    stages.append(Stage(_priced(system, blank, by_step, urgency)))
     always = dict.fromkeys(set(range(len(system.limits))) - set(by_step), 0)
 
     def from_here(rank: Rank) -> dict[int, int]:

@@ -48,7 +48,7 @@ def value_of(
     if objective.kind == "emission":
         report.value = emission
     elif objective.kind == "fractional":
-        report.value = emission / cost if cost > 1e-12 else None
+        report.value = emission / cost if cost > 1e-12 * np.abs(accounts.cost).sum() else None
     elif objective.kind == "price_penalty":
         report.penalty_factors = objective.penalty_factors(problem)
         counted = [v for name, v in accounts.unit_emissions.items() if objective.pollutant in (None, name)]

@@ -54,7 +54,7 @@ def minimise_ratio(
     cheapest = until_found(minimise, run)(system, cost, run.part(budget.RATIO_START), 1e-3)
     if cheapest.plan is None:
         return replace(cheapest, bound=-math.inf)
-    if cheapest.value <= 1e-9:
+    if cheapest.value <= system.rounding_of(cost):
         message = (
             "The fractional objective divides by cost, and a feasible schedule costs "
             f"{cheapest.value + 0.0:.6g}, so the ratio has no least value. Use weighted_sum or eced."

@@ -66,7 +66,7 @@ def _with_other_runs(
         if proposed.plan is None or np.array_equal(proposed.plan.running, found.plan.running):
             break
         other = exact.redispatch(system, first, proposed.plan, run)
-        if other.plan and other.value <= exact.most_for_a_tie(found.value):
+        if other.plan and other.value <= exact.most_for_a_tie(system, first, found.value):
             better = second.total(other.plan) < now
             return replace(found, plan=other.plan, value=other.value) if better else found
     return found

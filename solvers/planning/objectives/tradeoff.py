@@ -51,6 +51,9 @@ def find_ends(
     if not (plans := [outcome.plan for outcome in found if outcome.plan]):
         return None
     points = np.array([(cost.total(plan), emission.total(plan)) for plan in plans])
+    # Totals that differ by rounding are equal, however near to 0 they are.
+    rounding, least = np.array([system.rounding_of(cost), system.rounding_of(emission)]), points.min(axis=0)
+    points = np.where(points - least <= rounding, least, points)
     cheap, clean = front.non_dominated(points)[[0, -1]]
     extremes = Extremes.model_construct(
         cost_min=float(points[cheap, 0]),

@@ -75,7 +75,7 @@ class Layout:
         load = system.buses.load.sum(axis=1) - self.fixed_flows.sum(axis=1)
         sources = system.flows.high[:, system.flows.role == Role.SOURCE]
         powers = load, system.buses.load, units.p_min, sources, self.level_high / system.hours[-1] / 1000
-        size = max(1e-3, *(float(np.abs(power).max(initial=0)) for power in powers))
+        size = max(1e3 * system.tolerance, *(float(np.abs(power).max(initial=0)) for power in powers))
         slack = min(_ROUNDING * size, system.tolerance / 10)
         zone_column, zones = self._zones(curves)
         return Constraints(
