@@ -38,7 +38,10 @@ def baseline_plan(
 
     `extremes` are those of the site as planned, for an objective that is scaled by them.
     """
-    optimiser = replace(optimiser.exactly(), objective=_one_goal(optimiser.objective, extremes), priced=False)
+    optimiser = replace(optimiser.exactly(), priced=False)
+    if not _has_stores_or_loads(system):
+        return giving_way.best_plan(optimiser, system, stages, run)
+    optimiser = replace(optimiser, objective=_one_goal(optimiser.objective, extremes))
     unmanaged, settled = _charging_only_as_needed(system)
     final_highs = [
         k for k, limit in enumerate(system.limits) if limit.rule is Rule.FINAL_HIGH and settled[limit.item]
@@ -53,6 +56,9 @@ def baseline_totals(
     lowered: Lowered, optimiser: Optimiser, stages: list[Stage], planned: Findings, run: Run
 ) -> tuple[Baseline | None, list[str]]:
     """Its totals if there is one, and warnings. Misses cost nothing, so it may miss no more than the plan."""
+    assert planned.outcome.plan is not None
+    if not _has_stores_or_loads(lowered.system) and not optimiser.is_heuristic:
+        return _totals(lowered, planned.outcome.plan), []  # a second search could differ only by luck
     if run.expired():
         return None, [_NO_TIME]
     system, blank = lowered.system, lowered.cost.zeroed()
@@ -64,16 +70,20 @@ def baseline_totals(
         return None, [_NO_TIME]
     if found.plan is None:
         return None, [_NO_TIME if found.stop_reason == "time_limit" else _NO_PLAN]
-    assert planned.outcome.plan is not None
     stated = [misses.rank_stage(system, blank, rank) for rank in Rank if rank != Rank.DEFAULT_TARGET]
     if misses.misses_more(system, stated, found.plan, planned.outcome.plan):
         return None, [_NO_TIME if run.expired() else _NO_PLAN]
-    _, checked = schedules.verified(
-        lowered.problem, lowered.decisions(found.plan), lowered.misses(found.plan)
-    )
-    totals = checked.accounts.totals
     cut_short = found.stop_reason == "time_limit" and not found.within(optimiser.tolerance)
-    return Baseline(cost=totals.cost, emissions=totals.emissions), [_NOT_PROVED] if cut_short else []
+    return _totals(lowered, found.plan), [_NOT_PROVED] if cut_short else []
+
+
+def _totals(lowered: Lowered, plan: Plan) -> Baseline:
+    _, checked = schedules.verified(lowered.problem, lowered.decisions(plan), lowered.misses(plan))
+    return Baseline(cost=checked.accounts.totals.cost, emissions=checked.accounts.totals.emissions)
+
+
+def _has_stores_or_loads(system: System) -> bool:
+    return bool(system.reservoirs.flow.size)
 
 
 def _best_with_early_loads(optimiser: Optimiser, system: System, stages: list[Stage], run: Run) -> Findings:

@@ -208,6 +208,15 @@ def test_the_baseline_is_the_best_by_the_objective(objective, clean):
     assert power(baseline, "gas" if clean else "coal") == near([6, 4])
 
 
+def test_a_site_with_no_store_and_no_load_saves_nothing_even_on_a_coarse_front():
+    curved = unit("gas", 0, 30, co2=1, cost={"linear": 2, "quadratic": 0.3})
+    fields = {
+        "generators": [unit("coal", 0, 30, 1, co2=3), curved],
+        "objective": {"kind": "pareto", "points": 3, "weights": [3, 2]},
+    }
+    assert baseline_of([20], **fields).cost == near(solve(request_for([20], **fields)).totals.cost)
+
+
 def test_a_metaheuristic_has_the_same_baseline():
     solver = {"algorithm": "de", "seed": 1, "iterations": 5}
     fields = {"storage": [battery(soc_final=0.8)], "flexible_loads": [pump()], "solver": solver}
