@@ -42,6 +42,12 @@ def stores(count: int, steps: int = 96) -> Document:
     return _site(steps, count) | {"storage": storage}
 
 
+def stores_at_negative_prices(count: int) -> Document:
+    problem = stores(count)
+    problem["grid"]["import_price"] = [round(price - 0.12, 4) for price in problem["grid"]["import_price"]]
+    return problem
+
+
 def loads(count: int, steps: int = 96, *, switched: bool = False) -> Document:
     draw = random.Random(4).uniform
     flexible = [
@@ -94,6 +100,7 @@ def buses(count: int, steps: int = 24) -> Document:
 SHAPES: dict[str, Callable[[int], Document]] = {
     "steps": lambda count: stores(count, LONGEST),
     "stores": stores,
+    "stores at negative prices": stores_at_negative_prices,
     "loads": loads,
     "switched loads": lambda count: loads(count, switched=True),
     "units": lambda count: large_day(count, 96),

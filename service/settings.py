@@ -58,6 +58,7 @@ class Settings(BaseSettings):
     max_nesting: Annotated[int, Field(ge=1, le=200)] = 32
     max_workbook_bytes: PositiveInt = 64 * MEBIBYTE
     max_problem_size: PositiveInt = 1_000_000
+    max_solve_bytes: PositiveInt = 3_000_000_000
     max_search_size: PositiveInt = 20_000_000
     max_iterations: PositiveInt = 1_000_000
     max_time_limit_seconds: Duration = 14_400

@@ -1,7 +1,6 @@
 """The life of one solver process, the same under Celery and without it."""
 
 import faulthandler
-import gc
 import logging
 import os
 import socket
@@ -18,6 +17,7 @@ from worker import logs
 from worker.attempt import Attempt
 from worker.config import WorkerConfig
 from worker.job import failed, run_job
+from worker.tuning import tune_this_process
 from worker.warming import warm_up_in_turn
 
 logger = logging.getLogger(__name__)
@@ -62,7 +62,7 @@ class Runner:
         """Join the list of workers, and compile the kernels so that no client's job has to."""
         threading.Thread(target=self._keep, name="heartbeat", daemon=True).start()
         warm_up_in_turn()
-        gc.freeze()  # what is loaded by now stays, so no later collection need walk it
+        tune_this_process()
         with self._reporting, _logging_errors():  # now, so that no job ends before `/readyz` knows
             self._ready, self._report_due = True, 0.0
             self._report()

@@ -5,6 +5,7 @@ from typing import Any
 
 from service.api.problems import invalid
 from service.settings import PREFIX, Settings
+from solvers.planning.memory import solve_bytes
 from solvers.schema.base import MAX_ASSETS, MAX_STEPS
 from solvers.schema.horizon import count_back, seconds_between
 from solvers.schema.network import MAX_BUSES, MAX_LINES
@@ -97,6 +98,7 @@ def check_question(question: Question, settings: Settings, place: str = "") -> N
 def check_request(request: Request, settings: Settings) -> None:
     check_question(request, settings)
     size = request.problem.size()
+    _check_memory(request, request.solver, settings, "")
     _check_solver(request.solver, "/solver", size, settings)
     if request.uncertainty:
         work = request.uncertainty.scenarios * size
@@ -106,13 +108,27 @@ def check_request(request: Request, settings: Settings) -> None:
 def check_study(study: StudyRequest, settings: Settings) -> None:
     cases = study.cases()
     for k, case in enumerate(cases):
-        check_question(case, settings, f"/problems/{k}" if study.problems else "")
+        place = f"/problems/{k}" if study.problems else ""
+        check_question(case, settings, place)
+        for solver in {solver.algorithm in EXACT_METHODS: solver for solver in study.solvers}.values():
+            _check_memory(case, solver, settings, place)
     sizes, jobs = [case.problem.size() for case in cases], len(study.solvers) * study.trials
     what = "Problems x solvers x trials" if study.problems else "Solvers x trials"
     _within(settings, "max_study_jobs", "/trials", what, study.size())
     _within(settings, "max_search_size", "/trials", f"{what} x steps x assets", jobs * sum(sizes))
     for i, solver in enumerate(study.solvers):
         _check_solver(solver, f"/solvers/{i}", max(sizes), settings, study.evaluations)
+
+
+def _check_memory(question: Question, solver: Solver, settings: Settings, place: str) -> None:
+    needed = solve_bytes(question.problem, solver.algorithm)
+    if needed > settings.max_solve_bytes:
+        raise invalid(
+            f"{place}/problem",
+            f"Solving it would take about {needed / 1e6:,.0f} MB of memory; the limit is "
+            f"{settings.max_solve_bytes / 1e6:,.0f} MB ({PREFIX}MAX_SOLVE_BYTES). Plan fewer steps at once, "
+            "or merge assets that are alike",
+        )
 
 
 def _check_solver(

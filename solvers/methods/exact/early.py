@@ -11,6 +11,7 @@ from solvers.core.arrays import Floats
 from solvers.core.minimum_times import keep_minimum_times
 from solvers.core.plan import Infeasible, OutOfTime, Plan
 from solvers.methods.exact.backends.scaling import Solution
+from solvers.methods.exact.backends.supervision import prepared
 from solvers.methods.exact.backends.warm import WarmLinear
 from solvers.methods.exact.diving import dive, fractional
 from solvers.methods.exact.incumbent import Incumbent
@@ -70,8 +71,8 @@ def _relax(incumbent: Incumbent, approximation: Approximation) -> tuple[Neighbou
         relaxation = Relaxation(incumbent.merged.model(incumbent.run), approximation)
         incumbent.run.check()
         near = Neighbourhoods(relaxation, partial(_offer, incumbent, relaxation))
-        incumbent.run.check()
-        program, balance = WarmLinear(near.matrix, near.cost), relaxation.model.balance
+        program = prepared(partial(WarmLinear, near.matrix, near.cost), len(near.matrix.value), incumbent.run)
+        balance = relaxation.model.balance
         if earlier:
             program.resume(earlier, balance.line_rows[~had_row[balance.line_step, balance.line]])
         relaxed = program.solve(incumbent.run.part(budget.LINEAR_RELAXATION))

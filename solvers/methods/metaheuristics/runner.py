@@ -37,9 +37,6 @@ class _Campaign:
         trace: Callable[[], None],
         rescue: Rescue | None,
     ) -> None:
-        # Once glibc has freed a block this large, it reuses smaller ones instead of asking the system
-        # for fresh pages in every iteration, which took two thirds of the time on large problems.
-        np.empty(30_000_000, dtype=np.uint8)
         self.algorithm = registry.load(solver.algorithm)
         self.parameters = self.algorithm.parameters.model_validate(solver.parameters)
         self.size = solver.population or self.algorithm.population

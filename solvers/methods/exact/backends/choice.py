@@ -8,7 +8,8 @@ import numpy as np
 from solvers.core.arrays import Floats
 from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
-from solvers.methods.exact.backends.scaling import FLAT, Effort, Hessian, Scaled, Solution, Start
+from solvers.methods.exact.backends.scaling import Effort, Hessian, Scaled, Solution, Start
+from solvers.methods.exact.backends.supervision import prepared
 from solvers.methods.exact.model.program import Matrix
 
 #: Simplex gives a clean vertex, but beyond this many columns an interior point is much quicker.
@@ -21,7 +22,7 @@ _ROOM, _LOOSE_ACCURACY = 1e-9, 1e-9
 def continuous(matrix: Matrix, cost: Floats, hessian: Hessian, run: Run) -> Solution:
     try:
         run.check()
-        scaled = Scaled(matrix, cost, hessian)
+        scaled = prepared(lambda: Scaled(matrix, cost, hessian), len(matrix.value), run)
         return scaled.trivial() or _continuous(scaled, run)
     except OutOfTime:
         return Solution("stopped")
@@ -73,12 +74,13 @@ def mixed(
 
     try:
         run.check()
-        scaled = Scaled(matrix, cost, FLAT)
+        scaled = prepared(lambda: Scaled(matrix, cost), len(matrix.value), run)
         if answer := scaled.trivial():
             return answer
         run.check()
         if scaled.matrix.integer.any():
-            return scaled.solution(Branching(scaled, effort, start).solve(run, on_solution))
+            branching = prepared(lambda: Branching(scaled, effort, start), len(matrix.value), run)
+            return scaled.solution(branching.solve(run, on_solution))
         return scaled.solution(solve_linear(scaled, run))
     except OutOfTime:
         return Solution("stopped")

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Bools, Floats
 from solvers.core.run import Run
 from solvers.methods.exact.backends import apart, conic, log
 from solvers.methods.exact.backends.scaling import Scaled, Solution, compressed
-from solvers.methods.exact.backends.supervision import supervised
+from solvers.methods.exact.backends.supervision import prepared, supervised
 
 _ACCURACY = 1e-11
 _SNAP = 1e-7
@@ -20,25 +20,9 @@ _SIGNS = np.array([1.0, 1.0, -1.0])  # of an equation, an upper limit and a lowe
 
 
 def solve_quadratic(scaled: Scaled, run: Run, accuracy: float = _ACCURACY) -> Solution:
-    m, width = scaled.matrix, len(scaled.cost)
-    height, every = len(m.row_low), np.arange(width)
-    # Bounds become rows, and each finite side of a row becomes one of  A x + s = b.
-    row, column = np.concatenate([m.row, height + every]), np.concatenate([m.column, every])
-    value = np.concatenate([m.value, np.ones(width)])
-    low, high = np.concatenate([m.row_low, m.low]), np.concatenate([m.row_high, m.high])
-    equal = low == high
-    used = np.array([equal, ~equal & np.isfinite(high), ~equal & np.isfinite(low)])
-    place = (used.cumsum() - 1).reshape(used.shape)
-    side, entry = np.nonzero(used[:, row])
-    count, equalities = int(place[-1, -1]) + 1, np.count_nonzero(equal)
-    program = (
-        compressed(*scaled.hessian, (width, width)),
-        scaled.cost,
-        compressed(place[side, row[entry]], column[entry], _SIGNS[side] * value[entry], (count, width)),
-        np.array([high, high, -low])[used],
-        int(equalities),
-    )
-    entries = len(entry) + len(scaled.hessian.value)
+    m, height = scaled.matrix, len(scaled.matrix.row_low)
+    entries = len(m.value) + 2 * len(m.low) + len(scaled.hessian.value)
+    program, used = prepared(lambda: _conic_form(scaled), entries, run)
     # Iterative refinement takes a third of the time, and few programs need it.
     status, x, duals = _run(program, entries, run, accuracy, refine=False)
     if status != "Solved" and status not in _STOPPED:
@@ -57,6 +41,29 @@ def solve_quadratic(scaled: Scaled, run: Run, accuracy: float = _ACCURACY) -> So
     x = np.where(x - m.low < np.minimum(_SNAP, y[height:]).clip(1e-12), m.low, x)
     x = np.where(m.high - x < np.minimum(_SNAP, -y[height:]).clip(1e-12), m.high, x)
     return Solution("solved", x, y[:height])
+
+
+def _conic_form(scaled: Scaled) -> tuple[tuple, Bools]:
+    """The program as `conic.solve` takes it, and which sides of which rows and bounds it has."""
+    m, width = scaled.matrix, len(scaled.cost)
+    height, every = len(m.row_low), np.arange(width)
+    # Bounds become rows, and each finite side of a row becomes one of  A x + s = b.
+    row, column = np.concatenate([m.row, height + every]), np.concatenate([m.column, every])
+    value = np.concatenate([m.value, np.ones(width)])
+    low, high = np.concatenate([m.row_low, m.low]), np.concatenate([m.row_high, m.high])
+    equal = low == high
+    used = np.array([equal, ~equal & np.isfinite(high), ~equal & np.isfinite(low)])
+    place = (used.cumsum() - 1).reshape(used.shape)
+    side, entry = np.nonzero(used[:, row])
+    count, equalities = int(place[-1, -1]) + 1, np.count_nonzero(equal)
+    program = (
+        compressed(*scaled.hessian, (width, width)),
+        scaled.cost,
+        compressed(place[side, row[entry]], column[entry], _SIGNS[side] * value[entry], (count, width)),
+        np.array([high, high, -low])[used],
+        int(equalities),
+    )
+    return program, used
 
 
 def _run(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from solvers.core.run import Run
 from solvers.methods.exact.backends.scaling import Scaled, Solution
 from solvers.methods.exact.backends.simplex import PRECISE, PRIMAL_METHOD, Simplex
 from solvers.methods.exact.backends.substitution import Substitution
-from solvers.methods.exact.backends.supervision import supervised
+from solvers.methods.exact.backends.supervision import prepared, supervised
 from solvers.methods.exact.model.program import Matrix
 
 _PRICED = 1e-8  # a dual above this holds its row or column in place
@@ -71,7 +72,8 @@ def _one_by_one(whole: Matrix, objectives: list[Floats], start: Floats, run: Run
 
     *leading, last_but_one, last = objectives
     is_measure = np.arange(len(whole.low)) >= len(start)
-    reduced = Substitution(whole, np.append(start, whole.low[is_measure]))
+    entries = len(whole.value)
+    reduced = prepared(lambda: Substitution(whole, np.append(start, whole.low[is_measure])), entries, run)
     face, x, unused = reduced.matrix, reduced.start, is_measure.copy()
     for objective in leading:
         unused &= objective == 0
@@ -79,7 +81,7 @@ def _one_by_one(whole: Matrix, objectives: list[Floats], start: Floats, run: Run
         if not cost[face.low < face.high].any():
             continue
         run.check()
-        scaled = Scaled(_without(face, unused), cost)
+        scaled = prepared(partial(Scaled, _without(face, unused), cost), entries, run)
         found = _in_a_few_pivots(scaled, x, run) or solve_quadratic(scaled, run, _ACCURACY)
         if found.x is None or found.y is None:
             return
@@ -88,7 +90,7 @@ def _one_by_one(whole: Matrix, objectives: list[Floats], start: Floats, run: Run
 
     run.check()
     weight = _LAST_WEIGHT * _largest_term(whole, last_but_one) / _largest_term(whole, last)
-    scaled = Scaled(face, reduced.cost(last_but_one + weight * last))
+    scaled = prepared(partial(Scaled, face, reduced.cost(last_but_one + weight * last)), entries, run)
     if scaled.trivial():
         return
     # A measure's cost and rows hold it in place, and each bound would be one more row to factorise.
@@ -107,8 +109,8 @@ def _in_a_few_pivots(scaled: Scaled, x: Floats, run: Run) -> Solution | None:
     m, start = scaled.matrix, x[scaled.free] / scaled.matrix.scale
     if ((m.low < start) & (start < m.high)).sum() > len(m.row_low):
         return None
-    simplex = Simplex(m, scaled.cost, presolve="off", **PRECISE, **PRIMAL_METHOD)
-    simplex.set(simplex_iteration_limit=_FEW_PIVOTS)
+    simplex = prepared(lambda: Simplex(m, scaled.cost, presolve="off"), len(m.value), run)
+    simplex.set(simplex_iteration_limit=_FEW_PIVOTS, **PRECISE, **PRIMAL_METHOD)
     simplex.begin_at(start)
     found = simplex.solve(run)
     return found if found.status == "solved" else None

@@ -11,6 +11,7 @@ from solvers.core.arrays import Floats
 from solvers.core.run import Run
 from solvers.methods.exact.backends.highs import LARGE, Loaded, Status
 from solvers.methods.exact.backends.scaling import Scaled, Solution
+from solvers.methods.exact.backends.supervision import prepared
 from solvers.methods.exact.model.program import Matrix
 
 PRECISE = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
@@ -72,7 +73,8 @@ def _listen(highs: highspy.Highs, stop: threading.Event) -> None:
 
 
 def solve_linear(scaled: Scaled, run: Run) -> Solution:
-    found = Simplex.precise(scaled.matrix, scaled.cost).solve(run)
+    simplex = prepared(lambda: Simplex.precise(scaled.matrix, scaled.cost), len(scaled.matrix.value), run)
+    found = simplex.solve(run)
     if found.status != "solved" or found.x is None:
         return Solution(found.status)
     return Solution("solved", found.x, found.y, float(scaled.cost @ found.x) + scaled.offset)

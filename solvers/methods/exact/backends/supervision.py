@@ -17,6 +17,8 @@ Answer = TypeVar("Answer")
 POLL_SECONDS = 0.05
 THREAD_NAME = "gridmerit-solver"
 
+_MANY_ENTRIES = 300_000
+
 _this_thread = threading.local()
 
 
@@ -57,3 +59,8 @@ def supervised(
             return answer
     finally:
         stop.set()
+
+
+def prepared(work: Callable[[], Answer], entries: int, run: Run) -> Answer:
+    """For scaling or loading a program, which cannot be stopped and takes seconds if it has many entries."""
+    return supervised(lambda _: work(), run) if entries > _MANY_ENTRIES else work()

@@ -1,0 +1,77 @@
+"""About how much memory a solve takes, from the problem alone, so that a service can refuse it beforehand.
+
+The figures are bytes for each step, at the peak of a solve and with Clarabel's process counted.
+`python -m benchmarks.limits` sets the estimate beside what each shape really takes.
+"""
+
+from solvers.schema.flexible_load import FlexibleLoad
+from solvers.schema.generator import Generator
+from solvers.schema.problem import Problem
+from solvers.schema.request import EXACT_METHODS
+from solvers.schema.series import as_list
+from solvers.schema.storage import Storage
+
+_LIBRARIES = 300_000_000  # in all, and not for each step
+_BUS_OR_LINE = 1_500
+_FLOW = 4_000  # a renewable, a converter, a load, the grid, or shedding at one bus
+_UNIT = 7_000
+_STORE = 12_000
+_COGENERATOR = 40_000
+_SEGMENT = 2_500  # of a cost curve
+_CHOICE = 14_000  # on or off, or one piece of a curve
+_ENTRY = 250  # of a row that looks back over many steps, or of the loss matrix
+_SHIFT_FACTOR = 100  # in all: a metaheuristic keeps one for each line and bus
+#: With any binary, the whole model goes to the mixed-integer solver, which keeps several copies of it.
+_BESIDE_BINARIES = 1.5
+
+
+def solve_bytes(problem: Problem, algorithm: str) -> int:
+    buses = 1 + len(problem.buses)
+    flows = len(problem.renewables) + len(problem.converters) + len(problem.flexible_loads) + 1
+    flows += buses if problem.unserved_energy_cost is not None else sum(bus.spill for bus in problem.buses)
+    continuous = _FLOW * flows + _UNIT * len(problem.generators) + _STORE * len(problem.storage)
+    continuous += _SEGMENT * sum(map(_segments, problem.generators))
+    discrete = sum(_unit_choices(unit, problem) for unit in problem.generators)
+    discrete += _CHOICE * (sum(map(_store_choices, problem.storage)) + _grid_choices(problem))
+    discrete += _CHOICE * sum(map(_load_choices, problem.flexible_loads))
+    discrete += _COGENERATOR * len(problem.cogenerators)
+
+    each_step = continuous * (_BESIDE_BINARIES if discrete else 1) + discrete
+    each_step += _BUS_OR_LINE * (buses + len(problem.lines))
+    if problem.losses and problem.losses.b:
+        each_step += _ENTRY * len(problem.generators) ** 2
+    factors = 0 if algorithm in EXACT_METHODS else buses * len(problem.lines)
+    return round(_LIBRARIES + problem.steps * each_step + _SHIFT_FACTOR * factors)
+
+
+def _segments(unit: Generator) -> int:
+    return len(unit.cost_points or ()) + len(unit.consumption.points if unit.consumption else ())
+
+
+def _unit_choices(unit: Generator, problem: Problem) -> float:
+    """In bytes. Each minimum time, and each tier of start costs, looks back over its own length."""
+    rippled = any(fuel.cost.valve_amplitude for fuel in unit.fuel_ranges())
+    size: float = _CHOICE * (rippled + len(unit.prohibited_zones) + max(len(unit.fuels or ()) - 1, 0))
+    if rule := unit.commitment:
+        hours = [rule.min_up_hours, rule.min_down_hours, rule.cold_after_hours or 0]
+        hours += [off_for for off_for, _ in rule.start_costs or ()]
+        size += _CHOICE + _ENTRY * sum(min(each / problem.step_hours, problem.steps / 2) for each in hours)
+    return size
+
+
+def _store_choices(store: Storage) -> int:
+    outside = not store.soc_min <= store.soc_initial <= store.soc_max
+    return bool(store.min_charge) + outside + (not store.grid_charging) + (not store.grid_export)
+
+
+def _load_choices(load: FlexibleLoad) -> int:
+    return bool(load.p_min) + load.uninterruptible
+
+
+def _grid_choices(problem: Problem) -> int:
+    """Where export pays more than import costs, the link has to choose. At a negative price, stores do."""
+    if not (grid := problem.grid):
+        return 0
+    bought = as_list(grid.import_price, problem.steps)
+    sold = as_list(0.0 if grid.export_price is None else grid.export_price, problem.steps)
+    return any(earned > paid for paid, earned in zip(bought, sold, strict=True))
