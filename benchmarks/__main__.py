@@ -15,6 +15,7 @@ NAMES = (
     "release",
     "files",
     "backtest",
+    "limits",
     "load",
     "soak",
 )

@@ -1,7 +1,7 @@
 """The deadline, the cancel and the memory, on the largest request of each shape that a service accepts.
 
-It runs a real service whose solver process has a cap on its memory. With --depot it also solves a depot of
-cars, with and without the calm plan. It exits with 1 if any target is missed.
+It runs a real service whose solver process has a cap on its memory. It also solves a depot of cars,
+with and without the calm plan. It exits with 1 if any target is missed.
 """
 
 import argparse
@@ -11,13 +11,12 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import psutil
 from pydantic import ValidationError
 
-from benchmarks.common import table
+from benchmarks.common import HERE, table
 from benchmarks.shapes import SHAPES, Document
 from service.settings import Settings
 from solvers import Request, solve
@@ -31,6 +30,7 @@ MOST_OVERRUN, MOST_TO_CANCEL = 3, 2  # seconds
 CANCEL_AFTER = (0.5, 2, 5)
 MOST_FOR_CALM = 3  # times as long as without it
 CARS = 150
+DEPOT = HERE.parent / "tests" / "cases" / "corrections" / "depot-of-500-cars.json"
 NEXT_JOB = {"problem": {"demand": [1], "grid": {"import_price": 1}}}
 
 
@@ -136,8 +136,8 @@ def quickest(request: Document, *, calm: bool, repeats: int) -> tuple[float, str
     return min(result.solver.seconds for result in results), ending
 
 
-def depot_rows(file: Path, missed: list[str]) -> Iterator[tuple[Any, ...]]:
-    problem = json.loads(file.read_text())["request"]["problem"]
+def depot_rows(missed: list[str]) -> Iterator[tuple[Any, ...]]:
+    problem = json.loads(DEPOT.read_text())["request"]["problem"]
     battery, *cars = problem["storage"]
     for count, repeats in ((CARS, 7), (len(cars), 1)):
         solved = partial(
@@ -151,18 +151,20 @@ def depot_rows(file: Path, missed: list[str]) -> Iterator[tuple[Any, ...]]:
 
 def main(argv: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--only", nargs="*", choices=SHAPES, default=list(SHAPES), help="default: every shape"
-    )
-    parser.add_argument("--depot", type=Path, help="a case file whose stores are a battery and its cars")
+    parts = ["depot", *SHAPES]
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="default: all")
     options = parser.parse_args(argv)
     missed: list[str] = []
-    if options.depot:
+    if "depot" in options.only:
         header = "Cars", "`calm: false`", "Calm", "Ratio", "Result"
-        table("A depot of cars", header, depot_rows(options.depot, missed))
+        table("A depot of cars", header, depot_rows(missed))
     limits = (f"Limit of {limit} s" for limit in LIMITS)
     columns = "Shape", "Count x steps", *limits, "Slowest cancel", "Peak memory", "Estimate", "Worker lives"
-    table("The largest accepted requests", columns, shape_rows(options.only, missed))
+    table(
+        "The largest accepted requests",
+        columns,
+        shape_rows([name for name in options.only if name != "depot"], missed),
+    )
     if missed:
         print(f"\nMissed: {', '.join(missed)}", file=sys.stderr)
     return bool(missed)

@@ -4,25 +4,34 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.core.arrays import Bools
 from solvers.core.system import System
 
 
 def with_exact_energy(system: System) -> System | None:
-    """The system in which no load gets more. None if none could anyway, or if one plainly has to."""
-    stores = system.reservoirs
-    may_overrun = stores.is_load & (stores.final_high > stores.final_low)
-    loads = np.flatnonzero(may_overrun).tolist()
-    if not loads or any(_has_to_overrun(system, r) for r in loads):
+    """The system in which no load gets more. None if none could anyway."""
+    stores, may_overrun = system.reservoirs, _may_overrun(system)
+    if not may_overrun.any():
         return None
     most = np.where(may_overrun, stores.final_low, stores.final_high)
     ceiling = np.where(may_overrun, most, stores.ceiling)
     return replace(system, reservoirs=stores._replace(ceiling=ceiling, final_high=most))
 
 
+def some_load_has_to_overrun(system: System) -> bool:
+    """Whether one plainly cannot get exactly its energy, whatever the others do. This only spares a solve."""
+    return any(_has_to_overrun(system, r) for r in np.flatnonzero(_may_overrun(system)).tolist())
+
+
+def _may_overrun(system: System) -> Bools:
+    stores = system.reservoirs
+    return stores.is_load & (stores.final_high > stores.final_low)
+
+
 def _has_to_overrun(system: System, r: int) -> bool:
     """Whether the fewest steps that could serve a load give it too much, even at its least power.
 
-    This only spares a solve. Step 0 may be shorter than the others, so it is tried in and out.
+    Step 0 may be shorter than the others, so it is tried in and out.
     """
     flow, owed = system.reservoirs.flow[r], system.reservoirs.final_low[r]
     most = -system.flows.low[:, flow] * system.hours

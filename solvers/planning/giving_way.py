@@ -8,7 +8,7 @@ from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.methods import selection
 from solvers.planning import heuristic, misses
-from solvers.planning.exact_energy import with_exact_energy
+from solvers.planning.exact_energy import some_load_has_to_overrun, with_exact_energy
 from solvers.planning.findings import Findings
 from solvers.planning.misses import LeastMisses, Stage
 from solvers.planning.optimiser import Optimiser
@@ -18,7 +18,7 @@ _FEW_CHOICES = 500
 
 def best_plan(optimiser: Optimiser, system: System, stages: list[Stage], run: Run) -> Findings:
     """`stages` are what may give way. Raises `Infeasible` if that is not enough."""
-    strict = with_exact_energy(system)
+    strict = None if some_load_has_to_overrun(system) else with_exact_energy(system)
     firm = _firm_attempt(optimiser, strict or system, stages, run)
     if firm and not _could_spare_demand(firm, stages):
         return firm
@@ -81,6 +81,8 @@ def _is_quick(optimiser: Optimiser, system: System) -> bool:
 def _least_misses(system: System, stages: list[Stage], run: Run) -> LeastMisses:
     """With each load given exactly its energy, unless that misses more."""
     least = misses.least_misses(system, stages, run)
+    if not least.system.elastic and some_load_has_to_overrun(system):
+        return least
     if strict := with_exact_energy(system):
         with suppress(Infeasible):
             exactly = misses.least_misses(strict, stages, run)

@@ -10,9 +10,9 @@ from solvers.core.arrays import Bools
 from solvers.core.costs import CostFunction
 from solvers.core.system import System
 from solvers.files.errors import listed
-from solvers.methods.exact.backends import mps
+from solvers.methods.backends import mps
 from solvers.methods.exact.whole_model import WholeModel, whole_model
-from solvers.planning.exact_energy import with_exact_energy
+from solvers.planning.exact_energy import some_load_has_to_overrun, with_exact_energy
 from solvers.planning.objectives.goals import goal_of
 from solvers.planning.optimiser import Optimiser
 from solvers.schema.request import Request
@@ -30,7 +30,8 @@ class ModelFile:
     def __init__(self, request: Request, path: Path) -> None:
         self.path, self._request = path, request
         self._lowered = Lowered(request.problem)
-        self._strict = with_exact_energy(self._lowered.system)
+        system = self._lowered.system
+        self._strict = None if some_load_has_to_overrun(system) else with_exact_energy(system)
 
     def write(self) -> list[str]:
         """As a solve first tries, each load gets exactly its energy."""

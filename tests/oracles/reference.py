@@ -48,7 +48,8 @@ def with_state(problem):
 
 
 class Site:
-    def __init__(self, problem, gap):
+    def __init__(self, problem, gap, exact_energy):
+        self.exact_energy = exact_energy
         self.problem, self.model = problem, Model(gap)
         self.steps, self.full_step = range(len(problem["demand"])), problem.get("step_minutes", 60) / 60
         self.hours = [self.full_step for _ in self.steps]
@@ -242,7 +243,7 @@ class Site:
                 starts.append(start)
                 was_on = on
         model.at_most(load["energy"], total(served) + self.miss("targets"))
-        model.at_most(total(served), load["energy"] + least * self.full_step)
+        model.at_most(total(served), load["energy"] + (0 if self.exact_energy else least * self.full_step))
         if load.get("uninterruptible"):
             model.at_most(total(starts), 0 if load.get("running") else 1)
 
@@ -326,8 +327,17 @@ class Site:
 
 
 def answer(problem, cost_weight=1, emission_weight=0, gap=1e-9):
+    """No load gets more than its energy, unless that leaves no schedule or one that misses more."""
+    generous = _answer(Site(with_state(problem), gap, False), cost_weight, emission_weight)
+    if math.isinf(generous.value) or not any(load.get("p_min") for load in problem.get("flexible_loads", [])):
+        return generous
+    exact = _answer(Site(with_state(problem), gap, True), cost_weight, emission_weight)
+    misses_more = any(amount > generous.missed[rank] + 1e-5 for rank, amount in exact.missed.items())
+    return generous if math.isinf(exact.value) or misses_more else exact
+
+
+def _answer(site, cost_weight, emission_weight):
     """Each rank of misses is minimised in turn and held there, and then the objective."""
-    site = Site(with_state(problem), gap)
     model, missed, shed_row = site.model, {}, None
     for rank in site.ranks:
         if site.slack[rank]:
@@ -336,7 +346,7 @@ def answer(problem, cost_weight=1, emission_weight=0, gap=1e-9):
                 return Answer(math.inf, {}, model.seconds)
             shed_row = len(model.rows) if rank == "shed" else shed_row
             model.at_most(total(site.slack[rank]), missed[rank] + ROUNDING * min(1, missed[rank] * 1e3))
-    if shed_row is not None and not problem.get("best_effort"):
+    if shed_row is not None and not site.problem.get("best_effort"):
         # Priced shedding only decided how far a final charge gives way. It is no miss, and stays a choice.
         del model.rows[shed_row], missed["shed"]
     emission = total(amount for amounts in site.emitted.values() for amount in amounts)

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 import pytest
 
 from solvers import Request, Unsolved, solve, verify
-from tests.cases import WORKED, shared_file
+from tests.cases import CORRECTED, WORKED, shared_file
 from tests.cases.tiny_sites import missed, near
 
 HOUSEHOLDS = [f"household-{number:03}" for number in (9, 10, 12, 13, 14, 15, 17, 18, 19)]
@@ -49,6 +49,12 @@ def check_plan(request, expected):
         assert calmness(result)[name] <= (-limit if name == "final_soc" else limit) + 1e-6
     if "same_as" in expected:
         assert solve({"problem": expected.pop("same_as")}).objective.value == near(result.objective.value)
+    if "baseline" in expected:
+        assert result.baseline.cost == near(expected.pop("baseline"))
+    for name, energy in expected.pop("energy", {}).items():
+        assert result.totals.energy[name] == near(energy)
+    for step in expected.pop("safe_steps", []):
+        assert result.risk.shortfall_probability[step] == 0 < max(result.risk.shortfall_probability)
     sent_back = json.loads(result.model_dump_json(include={"schedule", "misses"}))
     verdict = verify({"problem": request["problem"], **sent_back})
     assert (verdict.feasible, verdict.totals.cost) == (True, near(result.totals.cost))
@@ -77,6 +83,11 @@ def check(case):
 @pytest.mark.parametrize("name", WORKED)
 def test_a_worked_case(name):
     check(WORKED[name])
+
+
+@pytest.mark.parametrize("name", CORRECTED)
+def test_a_corrected_case(name):
+    check(CORRECTED[name])
 
 
 @pytest.mark.parametrize("name", HOUSEHOLDS)

@@ -17,13 +17,14 @@ from solvers.core.minimum_times import keep_minimum_times
 from solvers.core.plan import Outcome, OutOfTime, Plan
 from solvers.core.run import Run
 from solvers.core.system import System
+from solvers.methods.backends.matrix import Matrix
 from solvers.methods.exact.continuous import one_way, point_behind, redispatch
 from solvers.methods.exact.merging import Merged
 from solvers.methods.exact.model.approximation import Approximation
 from solvers.methods.exact.model.flows import exclusions
 from solvers.methods.exact.model.model import Model
 from solvers.methods.exact.model.preferences import Preferences
-from solvers.methods.exact.model.program import Matrix, Program
+from solvers.methods.exact.model.program import Program
 from solvers.methods.exact.model.relaxation import Relaxation
 from solvers.methods.exact.smooth import Point
 
@@ -212,7 +213,7 @@ def _best_on(face: Matrix, start: Floats, model: Model, run: Run) -> Floats | No
         movable[face.column[alone]] = False
     if not (movable[model.power].any() or movable[model.forward].any() or movable[model.backward].any()):
         return None
-    from solvers.methods.exact.backends.lexicographic import minimise_in_turn
+    from solvers.methods.backends.lexicographic import minimise_in_turn
 
     program = Program.extending(face, run)
     preferences = Preferences(program, model, movable).in_order()

@@ -12,11 +12,11 @@ import numpy as np
 from solvers.core.arrays import Bools, Floats
 from solvers.core.plan import Plan
 from solvers.core.run import Run
-from solvers.methods.exact.backends import choice
-from solvers.methods.exact.backends.scaling import Effort, Start
-from solvers.methods.exact.backends.warm import WarmLinear
+from solvers.methods.backends import programs
+from solvers.methods.backends.matrix import Matrix
+from solvers.methods.backends.scaling import Effort, Start
+from solvers.methods.backends.warm import WarmLinear
 from solvers.methods.exact.model.commitment import MergedPlan
-from solvers.methods.exact.model.program import Matrix
 from solvers.methods.exact.model.relaxation import Relaxation
 
 _SMALL = 1_500  # open choices x steps
@@ -94,7 +94,7 @@ class ChoiceSearch:
         low, high = self._matrix.low.copy(), self._matrix.high.copy()
         low[self._columns[~open_]] = high[self._columns[~open_]] = self._known[~open_]
         matrix = replace(self._matrix, low=low, high=high)
-        return choice.mixed(matrix, self._objective, self._run, _QUICKLY, self._start).x
+        return programs.mixed(matrix, self._objective, self._run, _QUICKLY, self._start).x
 
     def _dive(self, x: Floats) -> Floats | None:
         """Fix what cannot be rounded, to the first guess that leaves a tie. None if that gains nothing."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Ints
 from solvers.core.run import Run
-from solvers.methods.exact.backends.scaling import Solution
-from solvers.methods.exact.backends.warm import WarmLinear
+from solvers.methods.backends.scaling import Solution
+from solvers.methods.backends.warm import WarmLinear
 
 _WHOLE = 1e-4  # a count this near a whole number is one
 _WORTH_A_LOOK = 2e-4  # of the value: after a rounding that costs more, the other way is tried as well

@@ -10,9 +10,9 @@ from solvers.core import budget
 from solvers.core.arrays import Floats
 from solvers.core.minimum_times import keep_minimum_times
 from solvers.core.plan import Infeasible, OutOfTime, Plan
-from solvers.methods.exact.backends.scaling import Solution
-from solvers.methods.exact.backends.supervision import prepared
-from solvers.methods.exact.backends.warm import WarmLinear
+from solvers.methods.backends.scaling import Solution
+from solvers.methods.backends.supervision import prepared
+from solvers.methods.backends.warm import WarmLinear
 from solvers.methods.exact.diving import dive, fractional
 from solvers.methods.exact.incumbent import Incumbent
 from solvers.methods.exact.model.approximation import Approximation

@@ -11,8 +11,8 @@ from solvers.core.plan import Infeasible, Outcome, OutOfTime
 from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.errors import backend_failure
-from solvers.methods.exact.backends import choice
-from solvers.methods.exact.backends.scaling import Effort, Solution, Start
+from solvers.methods.backends import programs
+from solvers.methods.backends.scaling import Effort, Solution, Start
 from solvers.methods.exact.early import start_early
 from solvers.methods.exact.incumbent import STAGE, Incumbent
 from solvers.methods.exact.model.approximation import Approximation
@@ -104,7 +104,7 @@ class Refinement:
         part = self._run.part(budget.BRANCHING._replace(share=max(0.5, budget.BRANCHING.share - spared)))
         program = relaxation.program
         cost = program.vector(relaxation.objective)
-        return choice.mixed(program.matrix(), cost, part, effort, start, report)
+        return programs.mixed(program.matrix(), cost, part, effort, start, report)
 
     def _learn_from(self, relaxation: Relaxation, found: Solution) -> None:
         incumbent = self._incumbent

@@ -8,8 +8,8 @@ import numpy as np
 from solvers.core import budget
 from solvers.core.arrays import Bools, Floats
 from solvers.core.run import Run
-from solvers.methods.exact.backends import choice
-from solvers.methods.exact.backends.scaling import Effort, Start
+from solvers.methods.backends import programs
+from solvers.methods.backends.scaling import Effort, Start
 from solvers.methods.exact.model.relaxation import Relaxation
 
 #: These small solves end at or near their root, where the solver's own heuristics only cost time.
@@ -87,7 +87,7 @@ class Neighbourhoods:
 
     def _solve(self, low: Floats, high: Floats, effort: Effort, start: Start | None, run: Run) -> float:
         """Returns the bound within these limits."""
-        found = choice.mixed(replace(self.matrix, low=low, high=high), self.cost, run, effort, start)
+        found = programs.mixed(replace(self.matrix, low=low, high=high), self.cost, run, effort, start)
         if found.x is not None and (value := float(self.cost @ found.x)) < self.value - 1e-9 * abs(value):
             self.x, self.value = found.x, value
             self._offer(found.x)

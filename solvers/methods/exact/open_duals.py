@@ -6,8 +6,8 @@ import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
 from solvers.core.run import Run
-from solvers.methods.exact.backends.scaling import summed
-from solvers.methods.exact.model.program import Matrix
+from solvers.methods.backends.matrix import Matrix
+from solvers.methods.backends.scaling import summed
 
 NO_EFFECT = 1e-9
 _MOST_TO_FACTORISE = 4_000_000  # entries

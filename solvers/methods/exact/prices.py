@@ -11,8 +11,8 @@ from solvers.core.plan import Outcome, OutOfTime
 from solvers.core.run import Run
 from solvers.core.specs import Role
 from solvers.core.system import System
+from solvers.methods.backends.matrix import Matrix
 from solvers.methods.exact.continuous import point_behind, redispatch
-from solvers.methods.exact.model.program import Matrix
 from solvers.methods.exact.open_duals import NO_EFFECT, OpenDuals
 from solvers.methods.exact.smooth import Point
 
@@ -123,8 +123,8 @@ def _probe(d: Matrix, point: Point, duals: OpenDuals, probes: list[tuple[Ints, F
     That is what the duals say, plus the reduced costs of the moves off their limits that it takes. Only the
     open duals need rows for that, so the program is small.
     """
-    from solvers.methods.exact.backends.simplex import Simplex
-    from solvers.methods.exact.backends.supervision import supervised
+    from solvers.methods.backends.simplex import Simplex
+    from solvers.methods.backends.supervision import supervised
 
     # Duals and reduced costs of the right signs, so that rounding leaves no direction that gains for ever.
     y = np.where(np.isfinite(np.where(point.y > 0, d.row_low, d.row_high)), point.y, 0)

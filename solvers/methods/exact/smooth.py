@@ -11,10 +11,10 @@ from solvers.core.plan import Infeasible
 from solvers.core.run import Run
 from solvers.core.specs import Role
 from solvers.core.system import System
-from solvers.methods.exact.backends import choice
-from solvers.methods.exact.backends.scaling import FLAT, Hessian
+from solvers.methods.backends import programs
+from solvers.methods.backends.matrix import Matrix
+from solvers.methods.backends.scaling import FLAT, Hessian
 from solvers.methods.exact.model.model import Model
-from solvers.methods.exact.model.program import Matrix
 from solvers.methods.exact.screening import Screen, is_worth_screening
 
 _MAX_ROUNDS = 80
@@ -117,7 +117,7 @@ class Descent:
         convex = [bool((cap.least_curvature() >= 0).all()) for cap in self.caps]
         for count in range(_MAX_ROUNDS):
             hessian = self._hessian(x, y)
-            step = choice.continuous(
+            step = programs.continuous(
                 self._limited(matrix, cuts, x, radius), gradient - hessian.times(x), hessian, run
             )
             if step.status == "infeasible" and radius == np.inf and not self._b.size and all(convex):
@@ -155,7 +155,7 @@ class Descent:
         matrix, power = self._linearised(x), self.model.power
         low, high, play = matrix.low.copy(), matrix.high.copy(), _PLAY * self.model.base
         low[power], high[power] = np.maximum(low, x - play)[power], np.minimum(high, x + play)[power]
-        step = choice.continuous(replace(matrix, low=low, high=high), self.objective.gradient(x), FLAT, run)
+        step = programs.continuous(replace(matrix, low=low, high=high), self.objective.gradient(x), FLAT, run)
         if step.x is None:
             return None
         point = self._point(step.x, y, self._linearised(step.x), self.objective.gradient(step.x))
@@ -171,7 +171,7 @@ class Descent:
             low, high = matrix.low.copy(), matrix.high.copy()
             high[power[at_low]], low[power[at_high]] = low[power[at_low]], high[power[at_high]]
             hessian, narrowed = self._hessian(x, y), replace(matrix, low=low, high=high)
-            step = choice.continuous(narrowed, gradient - hessian.times(x), hessian, run)
+            step = programs.continuous(narrowed, gradient - hessian.times(x), hessian, run)
             if step.x is None or step.y is None:
                 break
             x, price, gradient = step.x, step.y[self._main], self.objective.gradient(step.x)

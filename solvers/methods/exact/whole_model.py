@@ -17,11 +17,11 @@ from solvers.core.plan import Infeasible
 from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.errors import Unwritable
-from solvers.methods.exact.backends.mps import NamedProgram
+from solvers.methods.backends.matrix import Matrix
+from solvers.methods.backends.mps import NamedProgram
 from solvers.methods.exact.model.approximation import Approximation
 from solvers.methods.exact.model.labels import labels, safe_names
 from solvers.methods.exact.model.model import Model
-from solvers.methods.exact.model.program import Matrix
 from solvers.methods.exact.model.relaxation import Relaxation
 
 _MOST_SHIFT_FACTORS = 10_000_000  # about half a gigabyte of text, and three times that in memory

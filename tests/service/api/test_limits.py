@@ -3,6 +3,9 @@
 import psutil
 import pytest
 
+from benchmarks.shapes import committed_units, stores
+from gridmerit import read_request
+from tests.cases import shared_file
 from tests.support import eventually, oversized, serve
 from tests.support.jobs import refused, small
 
@@ -49,3 +52,20 @@ def test_an_operator_sets_limits_and_retention():
         server.submit(small())
         eventually(lambda: server.client.get(first["links"]["self"]).status_code == 404)
         assert server.get(second)["status"] == "queued"
+
+
+def test_a_request_is_refused_by_the_memory_that_it_would_take(idle):
+    too_large = {"problem": stores(97, 9_900)}
+    assert "GRIDMERIT_MAX_SOLVE_BYTES" in refused(
+        idle.client.post("/v1/jobs", json=too_large), 422, "/problem"
+    )
+    study = {"problems": [small(), too_large], "solvers": ["auto"], "trials": 1}
+    assert "MB of memory" in refused(idle.client.post("/v1/studies", json=study), 422, "/problems/1/problem")
+    for admitted in (stores(500), stores(10, 10_000), committed_units(1000)):
+        assert idle.submit({"problem": admitted})["status"] == "queued"
+
+
+@pytest.mark.parametrize("name", ["ferc/2015-01-01_lw.json", "large/commitment-118.json"])
+def test_the_large_benchmarks_are_admitted(name, idle):
+    document = read_request(shared_file(f"grids/{name}"))
+    assert idle.submit(document.get("request", document))["status"] == "queued"

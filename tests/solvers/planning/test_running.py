@@ -83,11 +83,7 @@ def test_a_convex_solve_loads_no_compiler():
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "[]\n"
 
 
-@pytest.mark.parametrize("enabled", [True, False])
-def test_a_solve_leaves_the_garbage_collector_as_it_was(enabled):
-    (gc.enable if enabled else gc.disable)()
-    try:
-        solve({"problem": {"demand": [1], "grid": {"import_price": 1}}})
-        assert gc.isenabled() == enabled
-    finally:
-        gc.enable()
+def test_a_solve_leaves_the_garbage_collector_alone(monkeypatch):
+    for name in ("disable", "enable", "freeze", "set_threshold"):
+        monkeypatch.setattr(gc, name, lambda *_, name=name: pytest.fail(f"gc.{name} was called"))
+    assert solve({"problem": {"demand": [1], "grid": {"import_price": 1}}}).status == "optimal"

@@ -1,12 +1,12 @@
 """A linear program written straight into sparse triplets: a modelling layer costs more than these solves."""
 
-from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
 from solvers.core.run import Run
+from solvers.methods.backends.matrix import Matrix, flat
 from solvers.methods.exact.model.labels import About, Block
 
 #: Coefficients and their columns. Columns have the shape of the rows, or one more axis to sum over.
@@ -15,52 +15,6 @@ Term = tuple[Any, Ints]
 #: In entries. Building a large program takes seconds, so it keeps an eye on the clock.
 _WORK_OF_A_CALL, _WORK_BETWEEN_CHECKS = 2_000, 500_000
 _NO_ENTRIES = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
-
-
-def _flat(values: Any, shape: tuple[int, ...], dtype: type = float) -> Any:
-    out: Any = np.empty(shape, dtype)
-    out[...] = values
-    return out.ravel()
-
-
-@dataclass(frozen=True)
-class Matrix:
-    """row_low <= A x <= row_high and low <= x <= high, with A as triplets that may repeat."""
-
-    row: Ints
-    column: Ints
-    value: Floats
-    row_low: Floats
-    row_high: Floats
-    low: Floats
-    high: Floats
-    scale: Floats  # a typical size of each column
-    integer: Bools
-
-    def times(self, x: Floats) -> Floats:
-        return self.row_sums(self.value * x[self.column])
-
-    def row_sums(self, entries: Any) -> Floats:
-        return np.bincount(self.row, entries, len(self.row_low)).astype(float, copy=False)
-
-    def transpose_times(self, y: Floats) -> Floats:
-        return np.bincount(self.column, self.value * y[self.row], len(self.low)).astype(float, copy=False)
-
-    def plus(self, row: Any, column: Ints, value: Floats) -> "Matrix":
-        return replace(
-            self,
-            row=np.concatenate([self.row, _flat(row, column.shape, np.int64)]),
-            column=np.concatenate([self.column, column.ravel()]),
-            value=np.concatenate([self.value, value.ravel()]),
-        )
-
-    def with_row(self, coefficients: Floats, high: float) -> "Matrix":
-        """One more row: coefficients . x <= high."""
-        used = np.flatnonzero(coefficients)
-        grown = self.plus(len(self.row_low), used, coefficients[used])
-        return replace(
-            grown, row_low=np.append(self.row_low, -np.inf), row_high=np.append(self.row_high, high)
-        )
 
 
 class Program:
@@ -102,7 +56,7 @@ class Program:
         shape = np.broadcast(low, high).shape
         if 0 in shape and self._columns:  # a small site has many empty blocks
             return np.zeros(shape, np.int64)
-        block = _flat(low, shape), _flat(high, shape), _flat(scale, shape), _flat(integer, shape, bool)
+        block = flat(low, shape), flat(high, shape), flat(scale, shape), flat(integer, shape, bool)
         self._spend(block[0].size)
         self._columns.append(block)
         self.column_blocks.append((family, shape, about))
@@ -114,7 +68,7 @@ class Program:
         shape = np.broadcast(low, high).shape or terms[0][1].shape
         if 0 in shape and self._rows:
             return np.zeros(shape, np.int64)
-        self._rows.append((_flat(low, shape), _flat(high, shape)))
+        self._rows.append((flat(low, shape), flat(high, shape)))
         self.row_blocks.append((family, shape, about))
         size = self._rows[-1][0].size
         rows = np.arange(self.height, self.height + size).reshape(shape)
@@ -127,7 +81,7 @@ class Program:
         if columns.size:
             self._spend(columns.size)
             shape = columns.shape
-            self._entries.append((_flat(rows, shape, np.int64), columns.ravel(), _flat(coefficients, shape)))
+            self._entries.append((flat(rows, shape, np.int64), columns.ravel(), flat(coefficients, shape)))
 
     def _spend(self, size: int) -> None:
         self._unchecked_work += size + _WORK_OF_A_CALL
@@ -138,7 +92,7 @@ class Program:
     def vector(self, terms: list[Term]) -> Floats:
         """The sum of the terms, as a coefficient for every column."""
         columns = np.concatenate([columns.ravel() for _, columns in terms])
-        values = np.concatenate([_flat(coefficients, columns.shape) for coefficients, columns in terms])
+        values = np.concatenate([flat(coefficients, columns.shape) for coefficients, columns in terms])
         return np.bincount(columns, values, self.width).astype(float, copy=False)
 
     def lows(self) -> Floats:

@@ -8,9 +8,9 @@ from solvers.core.costs import CostFunction
 from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
 from solvers.core.system import System
-from solvers.methods.exact.backends.scaling import Solution
-from solvers.methods.exact.backends.simplex import Simplex
-from solvers.methods.exact.model.program import Matrix
+from solvers.methods.backends.matrix import Matrix
+from solvers.methods.backends.scaling import Solution
+from solvers.methods.backends.simplex import Simplex
 
 
 class ReservoirProgram:

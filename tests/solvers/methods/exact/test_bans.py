@@ -93,7 +93,6 @@ def mix_with_banned_stores(seed, power_unit="kW"):
     problem["grid"].setdefault("import_limit", 200 * POWER_UNITS[power_unit])
     problem.setdefault("unserved_energy_cost", 3 / POWER_UNITS[power_unit])
     problem.pop("initial_state", None)
-    problem["flexible_loads"] = [load for load in problem["flexible_loads"] if "p_min" not in load]
     for store in problem["storage"]:
         store["bus"] = draw.choice(problem["buses"])["name"]
         store |= dict.fromkeys(draw.sample(["grid_charging", "grid_export"], draw.choice([1, 2])), False)

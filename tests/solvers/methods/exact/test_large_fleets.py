@@ -9,8 +9,8 @@ from solvers import Request, Unsolved, solve
 from solvers.assets.lowering import Lowered
 from solvers.core.fixings import nothing_fixed
 from solvers.core.run import Run
+from solvers.methods.backends.warm import WarmLinear
 from solvers.methods.exact import early, screening
-from solvers.methods.exact.backends.warm import WarmLinear
 from solvers.methods.exact.merging import Merged
 from solvers.methods.exact.model.approximation import Approximation
 from solvers.methods.exact.model.model import Model

@@ -12,7 +12,7 @@ import pytest
 from solvers import solve
 from solvers.core.plan import Outcome
 from solvers.methods import exact
-from solvers.methods.exact.backends.branching import Branching
+from solvers.methods.backends.branching import Branching
 from tests.cases import WORKED
 from tests.cases.tiny_sites import battery, failure, near, solved, unit
 from tests.solvers.methods.metaheuristics.sites import fleet

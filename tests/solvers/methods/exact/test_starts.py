@@ -11,8 +11,8 @@ from solvers.core.fixings import nothing_fixed
 from solvers.core.plan import Plan
 from solvers.core.run import Run
 from solvers.methods import exact
-from solvers.methods.exact.backends import choice
-from solvers.methods.exact.backends.scaling import Effort
+from solvers.methods.backends import programs
+from solvers.methods.backends.scaling import Effort
 from solvers.methods.exact.merging import Merged
 from solvers.methods.exact.model.approximation import Approximation
 from solvers.methods.exact.model.relaxation import Relaxation
@@ -36,7 +36,7 @@ def value_from_the_start(lowered, plan, run):
     low, high = matrix.low.copy(), matrix.high.copy()
     assert ((low[columns] <= values) & (values <= high[columns])).all()
     low[columns] = high[columns] = values
-    return cost @ choice.mixed(replace(matrix, low=low, high=high), cost, run, Effort(1e-9)).x
+    return cost @ programs.mixed(replace(matrix, low=low, high=high), cost, run, Effort(1e-9)).x
 
 
 @pytest.mark.parametrize("seed", range(1, 9))
@@ -60,7 +60,7 @@ def test_one_of_a_group_that_starts_as_another_stops_is_counted():
 
 
 def test_no_search_is_given_a_partial_start(monkeypatch):
-    mixed, unset, counted = choice.mixed, [], []
+    mixed, unset, counted = programs.mixed, [], []
 
     def watched(matrix, cost, run, effort, start=None, *others):
         if start is not None:
@@ -68,7 +68,7 @@ def test_no_search_is_given_a_partial_start(monkeypatch):
             counted.append((matrix.high[matrix.integer] > 1).any())
         return mixed(matrix, cost, run, effort, start, *others)
 
-    monkeypatch.setattr(choice, "mixed", watched)
+    monkeypatch.setattr(programs, "mixed", watched)
     fleets = [fleet_with_copies(seed) for seed in range(12)]
     for problem in [*fleets, *(random_mix(seed, curved=True) for seed in range(6))]:
         try:

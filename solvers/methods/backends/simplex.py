@@ -9,10 +9,10 @@ import numpy as np
 
 from solvers.core.arrays import Floats
 from solvers.core.run import Run
-from solvers.methods.exact.backends.highs import LARGE, Loaded, Status
-from solvers.methods.exact.backends.scaling import Scaled, Solution
-from solvers.methods.exact.backends.supervision import prepared
-from solvers.methods.exact.model.program import Matrix
+from solvers.methods.backends.highs import LARGE, Loaded, Status
+from solvers.methods.backends.matrix import Matrix
+from solvers.methods.backends.scaling import Scaled, Solution
+from solvers.methods.backends.supervision import prepared
 
 PRECISE = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 PRIMAL_METHOD = {"simplex_strategy": 4}

@@ -8,9 +8,9 @@ import numpy as np
 from solvers.core.arrays import Floats, Ints
 from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
-from solvers.methods.exact.backends.scaling import Scaled, Solution
-from solvers.methods.exact.backends.simplex import PRECISE, Simplex
-from solvers.methods.exact.model.program import Matrix
+from solvers.methods.backends.matrix import Matrix
+from solvers.methods.backends.scaling import Scaled, Solution
+from solvers.methods.backends.simplex import PRECISE, Simplex
 
 
 class WarmLinear:

@@ -11,10 +11,10 @@ from solvers.core.arrays import Floats, Ints
 from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
 from solvers.errors import backend_failure
-from solvers.methods.exact.backends import log
-from solvers.methods.exact.backends.scaling import Solution, compressed
-from solvers.methods.exact.backends.supervision import supervised
-from solvers.methods.exact.model.program import Matrix
+from solvers.methods.backends import log
+from solvers.methods.backends.matrix import Matrix
+from solvers.methods.backends.scaling import Solution, compressed
+from solvers.methods.backends.supervision import supervised
 
 Status = highspy.HighsModelStatus
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats, Ints
-from solvers.methods.exact.model.program import Matrix
+from solvers.methods.backends.matrix import Matrix
 
 
 class Hessian(NamedTuple):

@@ -10,11 +10,11 @@ import numpy as np
 from solvers.core.arrays import Bools, Floats
 from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
-from solvers.methods.exact.backends.scaling import Scaled, Solution
-from solvers.methods.exact.backends.simplex import PRECISE, PRIMAL_METHOD, Simplex
-from solvers.methods.exact.backends.substitution import Substitution
-from solvers.methods.exact.backends.supervision import prepared, supervised
-from solvers.methods.exact.model.program import Matrix
+from solvers.methods.backends.matrix import Matrix
+from solvers.methods.backends.scaling import Scaled, Solution
+from solvers.methods.backends.simplex import PRECISE, PRIMAL_METHOD, Simplex
+from solvers.methods.backends.substitution import Substitution
+from solvers.methods.backends.supervision import prepared, supervised
 
 _PRICED = 1e-8  # a dual above this holds its row or column in place
 #: These programs are full of ties, through which simplex takes a pivot for each column. With more columns
@@ -68,7 +68,7 @@ def _one_by_one(whole: Matrix, objectives: list[Floats], start: Floats, run: Run
 
     The last two objectives share one solve, in which the second has a small weight.
     """
-    from solvers.methods.exact.backends.interior import solve_quadratic
+    from solvers.methods.backends.interior import solve_quadratic
 
     *leading, last_but_one, last = objectives
     is_measure = np.arange(len(whole.low)) >= len(start)
@@ -93,8 +93,9 @@ def _one_by_one(whole: Matrix, objectives: list[Floats], start: Floats, run: Run
     scaled = prepared(partial(Scaled, face, reduced.cost(last_but_one + weight * last)), entries, run)
     if scaled.trivial():
         return
-    # A measure's cost and rows hold it in place, and each bound would be one more row to factorise.
+    # A measure's cost and its two rows hold it in place, and each bound would be one more row to factorise.
     m, held = scaled.matrix, (unused & (last_but_one > 0))[scaled.free]
+    held &= np.bincount(m.column, minlength=len(held)) == 2  # unless its bounds made one of them idle
     scaled.matrix = replace(m, low=np.where(held, -np.inf, m.low), high=np.where(held, np.inf, m.high))
     if (found := solve_quadratic(scaled, run, _ACCURACY)).x is not None:
         yield reduced.point(scaled.point(found.x)).clip(whole.low, whole.high)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.core.arrays import Floats
-from solvers.methods.exact.model.program import Matrix
+from solvers.methods.backends.matrix import Matrix
 
 _WIDEST_RATIO = 1e3
 

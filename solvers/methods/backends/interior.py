@@ -6,9 +6,9 @@ import numpy as np
 
 from solvers.core.arrays import Bools, Floats
 from solvers.core.run import Run
-from solvers.methods.exact.backends import apart, conic, log
-from solvers.methods.exact.backends.scaling import Scaled, Solution, compressed
-from solvers.methods.exact.backends.supervision import prepared, supervised
+from solvers.methods.backends import apart, conic, log
+from solvers.methods.backends.scaling import Scaled, Solution, compressed
+from solvers.methods.backends.supervision import prepared, supervised
 
 _ACCURACY = 1e-11
 _SNAP = 1e-7

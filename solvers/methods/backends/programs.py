@@ -8,9 +8,9 @@ import numpy as np
 from solvers.core.arrays import Floats
 from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
-from solvers.methods.exact.backends.scaling import Effort, Hessian, Scaled, Solution, Start
-from solvers.methods.exact.backends.supervision import prepared
-from solvers.methods.exact.model.program import Matrix
+from solvers.methods.backends.matrix import Matrix
+from solvers.methods.backends.scaling import Effort, Hessian, Scaled, Solution, Start
+from solvers.methods.backends.supervision import prepared
 
 #: Simplex gives a clean vertex, but beyond this many columns an interior point is much quicker.
 _SIMPLEX_COLUMNS = 30_000
@@ -32,9 +32,9 @@ def _continuous(scaled: Scaled, run: Run) -> Solution:
     run.check()
     solve: Callable[[Scaled, Run], Solution]
     if scaled.hessian.value.any() or len(scaled.cost) > _SIMPLEX_COLUMNS:
-        from solvers.methods.exact.backends.interior import solve_quadratic as solve
+        from solvers.methods.backends.interior import solve_quadratic as solve
     else:
-        from solvers.methods.exact.backends.simplex import solve_linear as solve
+        from solvers.methods.backends.simplex import solve_linear as solve
     found = solve(scaled, run)
     if found.status == "failed" and np.abs(scaled.cost).max() > _PROHIBITIVE:
         # The caller prices the point, and proves its bound, at the true costs.
@@ -48,8 +48,8 @@ def _continuous(scaled: Scaled, run: Run) -> Solution:
 def _with_room_to_move(scaled: Scaled, run: Run) -> Solution:
     """An interior-point method fails where the feasible set has no interior, as when a target can only just
     be reached. Simplex decides whether there is a point at all, and the rows are eased around that one."""
-    from solvers.methods.exact.backends.interior import solve_quadratic
-    from solvers.methods.exact.backends.simplex import solve_linear
+    from solvers.methods.backends.interior import solve_quadratic
+    from solvers.methods.backends.simplex import solve_linear
 
     vertex, m = solve_linear(scaled, run), scaled.matrix
     if vertex.x is None:
@@ -69,8 +69,8 @@ def mixed(
     start: Start | None = None,
     on_solution: Callable[[Floats, float], None] | None = None,
 ) -> Solution:
-    from solvers.methods.exact.backends.branching import Branching
-    from solvers.methods.exact.backends.simplex import solve_linear
+    from solvers.methods.backends.branching import Branching
+    from solvers.methods.backends.simplex import solve_linear
 
     try:
         run.check()

@@ -15,8 +15,8 @@ from typing import Any
 
 from solvers.core.run import Run
 from solvers.errors import backend_failure
-from solvers.methods.exact.backends import conic
-from solvers.methods.exact.backends.supervision import supervised
+from solvers.methods.backends import conic
+from solvers.methods.backends.supervision import supervised
 
 
 def is_possible() -> bool:

@@ -12,8 +12,8 @@ import numpy as np
 from solvers.core.arrays import Floats
 from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
-from solvers.methods.exact.backends.highs import LARGE, Loaded, Status
-from solvers.methods.exact.backends.scaling import Effort, Scaled, Solution, Start
+from solvers.methods.backends.highs import LARGE, Loaded, Status
+from solvers.methods.backends.scaling import Effort, Scaled, Solution, Start
 
 #: With a start that is nearly the best, these take most of the time and find nothing.
 _HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")

@@ -10,8 +10,8 @@ import numpy as np
 
 from solvers.core.arrays import Floats
 from solvers.errors import Unwritable
-from solvers.methods.exact.backends.scaling import compressed
-from solvers.methods.exact.model.program import Matrix
+from solvers.methods.backends.matrix import Matrix
+from solvers.methods.backends.scaling import compressed
 
 #: HiGHS would otherwise drop the small coefficients, and refuse the large ones, of a site in W or in GW.
 _OPTIONS: dict[str, bool | float] = {

@@ -1,1 +1,0 @@
-"""Clarabel and HiGHS behind one interface."""
