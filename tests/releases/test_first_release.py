@@ -1,61 +1,15 @@
 """The first release's databases open whole, and its client still works."""
 
-import io
-import os
-import sqlite3
-import subprocess
-import sys
-import tarfile
-from contextlib import closing
-
 import jsonschema_rs
 import pytest
 
 from tests.releases import release1
+from tests.releases.checks import load, run_with_source_of, served_whole
 from tests.releases.release1.calls import INFEASIBLE, PROBLEM
-from tests.support import Server
-from tests.support.gridmerit import ROOT
-from tests.support.jobs import FAULTY, refused
-
-
-def restore(url):
-    """Load the dump of this kind of database, and return the replies that go with it."""
-    kind = url.partition(":")[0]
-    script = (release1.FOLDER / f"{kind}.sql").read_text("utf-8")
-    if kind == "sqlite":
-        with closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as connection:
-            connection.executescript(script)
-    else:
-        with pytest.importorskip("psycopg").connect(url, autocommit=True) as connection:
-            connection.execute(script)
-    return release1.load(f"{kind}.json")
-
-
-def holds(new, old):
-    """Whether a reply has all that an earlier one had. It may have more fields."""
-    if isinstance(old, dict):
-        return all(name in new and holds(new[name], part) for name, part in old.items())
-    if isinstance(old, list):
-        return len(new) == len(old) and all(map(holds, new, old))
-    return new == (pytest.approx(old, abs=1e-9) if isinstance(old, float) else old)
 
 
 def test_its_database_is_served_whole(database_url, tmp_path):
-    replies = restore(database_url)
-    with Server(tmp_path, database_url=database_url, api_keys=release1.API_KEYS, entry=FAULTY) as server:
-        for client, earlier in replies.items():
-            for path, old in earlier.items():
-                reply = server.client.get(path, headers={"Authorization": f"Bearer {client}-key"})
-                assert reply.status_code == 200, path
-                if isinstance(old, str):
-                    assert reply.text == old
-                elif old.get("status") in ("queued", "running"):
-                    assert server.finish(reply.json())["status"] == "succeeded"
-                else:
-                    assert holds(reply.json(), old), path
-                    assert reply.json().get("result") == old.get("result")
-        refused(server.client.get(next(iter(replies["south"]))), 404)
-
+    with served_whole(release1, database_url, tmp_path) as server:
         listed = server.client.get("/v1/jobs").json()["items"]
         plan, later = listed[-1], listed[-2]
         assert plan["period"] == {
@@ -82,7 +36,7 @@ def test_its_database_is_served_whole(database_url, tmp_path):
 
 
 def test_a_request_without_new_fields_gets_only_what_its_client_can_read(quick):
-    schemas = release1.load("schemas.json")
+    schemas = load(release1, "schemas.json")
     plan = quick.solve({"problem": PROBLEM})
     failures = [quick.solve({"problem": problem}) for problem in INFEASIBLE]
     for job in (plan, *failures):
@@ -97,15 +51,4 @@ def test_a_request_without_new_fields_gets_only_what_its_client_can_read(quick):
 
 
 def test_its_own_client_completes_every_call(quick, tmp_path):
-    export = ["git", "archive", release1.COMMIT, "service", "solvers"]
-    if (
-        not (ROOT / ".git").exists()
-        or (done := subprocess.run(export, cwd=ROOT, capture_output=True)).returncode
-    ):
-        pytest.skip("needs the repository's history")
-    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-        archive.extractall(tmp_path, filter="data")
-    program = [sys.executable, release1.FOLDER / "calls.py", quick.url]
-    env = os.environ | {"PYTHONPATH": str(tmp_path)}
-    done = subprocess.run(program, cwd=tmp_path, env=env, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr[-3000:]
+    run_with_source_of(release1, tmp_path, "tests.releases.release1.calls", quick.url)

@@ -6,13 +6,10 @@
 - `calls.py` makes every call of that client.
 """
 
-import json
 from pathlib import Path
 
 COMMIT = "36cb07d"
 FOLDER = Path(__file__).parent
 API_KEYS = "north:north-key,south:south-key"
-
-
-def load(name):
-    return json.loads((FOLDER / name).read_text("utf-8"))
+#: What its client imports.
+PACKAGES = ("service", "solvers")

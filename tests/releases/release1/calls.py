@@ -1,4 +1,4 @@
-"""A program written for the first release, which makes every call of its client: python calls.py URL."""
+"""A program written for the first release, which makes every call of its client. Argument: URL."""
 
 import sys
 from datetime import datetime

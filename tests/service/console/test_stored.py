@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.releases import release1
-from tests.releases.test_first_release import restore
+from tests.releases.checks import restore
 from tests.service.console.browsing import WIDE, drawn, watch
 from tests.support import Server
 
@@ -13,7 +13,7 @@ pytestmark = pytest.mark.browser
 
 def test_what_the_first_release_stored_is_shown(browser, tmp_path):
     url = f"sqlite:///{tmp_path / 'old.db'}"
-    client, replies = next(iter(restore(url).items()))
+    client, replies = next(iter(restore(release1, url).items()))
     ended = {
         path.removeprefix("/v1"): reply
         for path, reply in replies.items()
