@@ -5,8 +5,9 @@ from collections import defaultdict
 
 import pytest
 
-from solvers import Unsolved, solve
+from solvers import solve
 from solvers.results.setpoints import step_hours
+from tests.cases.failures import unsolved
 
 
 def unit(name, p_min, p_max, price=0, co2=None, **fields):
@@ -26,8 +27,8 @@ def solved(demand, *units, objective=None, solver=None, **fields):
     return solve({"problem": problem, "objective": objective or {}, "solver": solver or {}})
 
 
-def failure(*args, **fields):
-    with pytest.raises(Unsolved) as raised:
+def failure(*args, code="infeasible", **fields):
+    with unsolved(code) as raised:
         solved(*args, **fields)
     return raised.value.failure
 

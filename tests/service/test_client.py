@@ -107,6 +107,7 @@ def test_models_arrays_instants_and_decimals(client, request_):
 def test_each_failure_has_its_exception(client):
     with pytest.raises(Unsolved) as unsolved:
         client.solve(SHORT)
+    assert unsolved.value.failure.code == "infeasible"
     assert unsolved.value.failure.diagnosis.amount == pytest.approx(15)
     with pytest.raises(Refused) as refused:
         client.submit(small(demand=[1, float("nan")]))

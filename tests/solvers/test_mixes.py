@@ -14,6 +14,7 @@ from solvers.operation.replanning import follow
 from solvers.results.setpoints import setpoints
 from solvers.results.tables import series_of, table
 from tests.cases import seeds
+from tests.cases.failures import has_no_least_value, is_proved_infeasible
 from tests.cases.random_mixes import POWER_UNITS, random_mix, unit_for
 from tests.cases.tiny_sites import missed, patched
 from tests.oracles.reference import answer
@@ -38,11 +39,6 @@ def attempt(problem, objective=None):
         )
     except Unsolved as error:
         return error.failure
-
-
-def has_no_least_value(outcome):
-    message = getattr(outcome, "message", "")
-    return "no schedule is best" in message or "the ratio has no least value" in message
 
 
 def plan_for(problem, objective=None):
@@ -136,6 +132,7 @@ def test_the_state_at_any_step_replans_at_no_more_than_the_cost_that_was_left(se
     problem = {key: value for key, value in problem.items() if key not in ("emission_caps", "best_effort")}
     problem.setdefault("unserved_energy_cost", 3 / POWER_UNITS[unit_for(seed)])
     if not hasattr(result := attempt(problem), "schedule"):
+        assert is_proved_infeasible(result) or has_no_least_value(result), result
         problem["best_effort"] = True
         if (result := plan_for(problem)) is None:
             return
@@ -143,6 +140,8 @@ def test_the_state_at_any_step_replans_at_no_more_than_the_cost_that_was_left(se
     capped = problem | {"emission_caps": {"co2": emitted - 0.05 * abs(emitted)}}
     if hasattr(under_the_cap := attempt(capped), "schedule"):
         problem, result = capped, under_the_cap
+    else:  # the cap may be out of reach
+        assert is_proved_infeasible(under_the_cap), under_the_cap
     for step in range(1, 4):
         state = state_at(problem, result.schedule, step).model_dump(mode="json")
         again = attempt(rest_of(problem, state, step))
@@ -194,7 +193,7 @@ def test_a_plan_followed_from_inside_a_step_does_not_change(seed):
     for unit in problem["generators"]:
         unit |= {"ramp_up": None, "ramp_down": None}
     if not hasattr(result := attempt(problem), "schedule"):
-        assert result.code == "infeasible" or has_no_least_value(result)
+        assert is_proved_infeasible(result) or has_no_least_value(result), result
         return
     first, step, minutes = Request(problem=problem), 1 + seed % 2, problem["step_minutes"] / 3
     start = first.problem.instant(step + 1) - timedelta(minutes=minutes)

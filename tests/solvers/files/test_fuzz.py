@@ -133,6 +133,7 @@ def test_damaged_workbooks_are_read_or_refused():
 
 
 def test_lost_repeated_and_foreign_rows_never_change_the_values():
+    were_read = 0
     for seed in SEEDS:
         (header, *rows), when = market_file(random_ := random.Random(seed))
         if header == "Fecha;Hora;Load":  # its days are dated once, so a loss can leave no trace
@@ -149,6 +150,8 @@ def test_lost_repeated_and_foreign_rows_never_change_the_values():
                 rows.insert(at, random_.choice([header, "", "Total,12", "Page 2", "Total;;12", "# note"]))
         with suppress(FileError):
             assert read([header, *rows], when["day"], when["zone"]).values == expected(**when), seed
+            were_read += 1
+    assert were_read  # a damaged file may be refused, but not every one
 
 
 def test_damaged_requests_are_read_or_refused():

@@ -1,7 +1,8 @@
 import pytest
 
-from solvers import Unsolved, solve
+from solvers import solve
 from tests.cases import FIELD, WORKED
+from tests.cases.failures import unsolved
 from tests.cases.random_sites import random_problem
 from tests.cases.tiny_sites import battery, failure, near, patched, unit
 
@@ -65,7 +66,7 @@ def test_losses_count_towards_a_shortfall():
 
 
 def test_a_wrong_unit_is_suspected():
-    with pytest.raises(Unsolved, match="kW/MW mix-up"):
+    with unsolved("infeasible", match="kW/MW mix-up"):
         solve(FIELD["kilowatts-as-megawatts"]["request"])
 
 
@@ -85,12 +86,12 @@ def test_lowering_demand_by_the_amount_mends_the_step(seed):
     problem["demand"][-1] += 500
     problem["grid"] |= {"export_price": 0, "export_limit": 200}
     problem["grid"]["import_limit"] = 200
-    with pytest.raises(Unsolved) as raised:
+    with unsolved("infeasible") as raised:
         solve({"problem": problem})
     diagnosis = raised.value.failure.diagnosis
     assert (diagnosis.kind, diagnosis.step) == ("shortfall", len(problem["demand"]) - 1)
     problem["demand"][-1] -= diagnosis.amount - 0.01
-    with pytest.raises(Unsolved):
+    with unsolved("infeasible"):
         solve({"problem": problem})
     problem["demand"][-1] -= 0.02
     assert solve({"problem": problem}).status == "optimal"
@@ -110,7 +111,7 @@ def test_only_limits_that_the_request_has_are_named(grid):
 )
 def test_every_remedy_gives_a_plan(name):
     request = (FIELD | WORKED)[name]["request"]
-    with pytest.raises(Unsolved) as raised:
+    with unsolved("infeasible") as raised:
         solve(request)
     diagnosis = raised.value.failure.diagnosis
     assert diagnosis.remedies == [fix.description for fix in diagnosis.fixes] and len(diagnosis.fixes) > 1

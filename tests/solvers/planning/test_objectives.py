@@ -6,6 +6,7 @@ from pydantic import ValidationError
 
 from solvers import Unsolved, examples, solve, verify
 from solvers.core.front import scaled
+from tests.cases.failures import has_no_least_value, is_proved_infeasible
 from tests.cases.random_sites import random_problem
 from tests.cases.tiny_sites import failure, near, solved, unit
 
@@ -96,7 +97,11 @@ def test_a_penalty_factor_that_divides_by_zero_is_refused():
 @pytest.mark.parametrize("algorithm", ["auto", "gwo"])
 def test_a_ratio_whose_cost_can_be_zero_is_explained(algorithm):
     found = failure(
-        [5], unit("G", 0, 9, 0, co2=1), objective={"kind": "fractional"}, solver={"algorithm": algorithm}
+        [5],
+        unit("G", 0, 9, 0, co2=1),
+        objective={"kind": "fractional"},
+        solver={"algorithm": algorithm},
+        code="no_solution_found",
     )
     assert "divides by cost" in found.message
 
@@ -135,12 +140,16 @@ def test_the_weights_move_the_compromise():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_no_objective_is_beaten_by_anothers_schedule(seed):
-    problem, results = random_problem(seed, shedding=True, grid=False, losses=0.3), {}
+    problem, results, failures = random_problem(seed, shedding=True, grid=False, losses=0.3), {}, {}
     for kind in KINDS[:-1]:
         try:
             results[kind] = solve({"problem": problem, "objective": {"kind": kind}})
         except Unsolved as error:
-            assert error.failure.code == "infeasible" or "divides by cost" in error.failure.message
+            failures[kind] = error.failure
+    if not results:  # then every objective has to prove it
+        assert all(map(is_proved_infeasible, failures.values())), failures
+    elif failures:
+        assert failures.keys() == {"fractional"} and has_no_least_value(failures["fractional"]), failures
     for kind, result in results.items():
         objective = {"kind": kind} | ({"extremes": result.objective.extremes} if kind == "eced" else {})
         assert math.isfinite(result.objective.value) and result.objective.gap <= 1e-4

@@ -6,11 +6,12 @@ import pytest
 from pydantic import ValidationError
 from scipy import stats
 
-from solvers import Failure, Unsolved, run_study
+from solvers import Failure, run_study
 from solvers.research.study import Trial, summarise
 from solvers.schema.base import field_errors
 from solvers.schema.problem import EXAMPLE
 from solvers.schema.study import StudyRequest
+from tests.cases.failures import unsolved
 
 EMITTING = {"demand": [1], "grid": {"import_price": 1, "emissions": {"co2": 1}}}
 
@@ -107,7 +108,7 @@ def test_median_curve_starts_when_most_trials_are_feasible():
 
 def test_a_study_with_no_schedule_fails_as_its_trials_did():
     study = StudyRequest(problem=EXAMPLE, solvers=["auto"], trials=2)
-    with pytest.raises(Unsolved, match="Step 2 is short"):
+    with unsolved("infeasible", match="Step 2 is short"):
         summarise(study, [Trial(), Trial(failure=Failure(code="infeasible", message="Step 2 is short"))])
 
 

@@ -48,16 +48,20 @@ def test_two_full_lines_in_parallel_need_no_search_for_the_prices(monkeypatch):
 
 def test_reactances_that_cancel_are_explained():
     found = failure(
-        [90], CHEAP, buses=NORTH, lines=[line("a", "north", "main"), line("b", "north", "main", -0.1)]
+        [90],
+        CHEAP,
+        buses=NORTH,
+        lines=[line("a", "north", "main"), line("b", "north", "main", -0.1)],
+        code="no_solution_found",
     )
-    assert found.code == "no_solution_found" and "reactances" in found.message
+    assert "reactances" in found.message
 
 
 def test_so_are_reactances_that_cancel_but_for_rounding():
     loop = [line("a", "north", "main", -0.9), line("b", "north", "east", 0.3)]
     loop.append(line("c", "east", "main", 0.6))
-    found = failure([90], CHEAP, buses=[*NORTH, {"name": "east"}], lines=loop)
-    assert found.code == "no_solution_found" and "reactances" in found.message
+    found = failure([90], CHEAP, buses=[*NORTH, {"name": "east"}], lines=loop, code="no_solution_found")
+    assert "reactances" in found.message
 
 
 def test_a_full_line_in_a_loop_can_price_a_bus_above_every_unit():
@@ -161,7 +165,8 @@ def test_a_site_that_could_earn_without_end_is_explained(export_price):
     """Even where an export would earn more than a modest import."""
     dump = {"buses": [{"name": "dump", "spill": True}], "lines": [line("a", "main", "dump")]}
     grid = {"import_price": -0.2, "export_price": export_price}
-    assert "grid.import_limit" in failure([1], unit("G", 0, 9), grid=grid, **dump).message
+    found = failure([1], unit("G", 0, 9), grid=grid, code="no_solution_found", **dump)
+    assert "grid.import_limit" in found.message
 
 
 def heat_and_power(power, heat):

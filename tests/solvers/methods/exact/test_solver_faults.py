@@ -142,7 +142,7 @@ def test_the_bound_of_a_fleet_with_a_store_keeps_highs_off_the_callers_thread(mo
 @pytest.mark.parametrize("fields", [{}, SWITCHED], ids=["linear", "mixed-integer"])
 def test_a_back_ends_error_is_never_reported_as_the_problems(fields, monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
-    found = failure([10, 4], PAIR[0] | fields, PAIR[1])
+    found = failure([10, 4], PAIR[0] | fields, PAIR[1], code="internal")
     assert (found.code, found.diagnosis) == ("internal", None)
     assert "HiGHS" in found.message
 
@@ -150,4 +150,4 @@ def test_a_back_ends_error_is_never_reported_as_the_problems(fields, monkeypatch
 @pytest.mark.parametrize("fields", [{}, SWITCHED], ids=["linear", "mixed-integer"])
 def test_a_back_ends_numerical_trouble_is_not_called_infeasible(fields, monkeypatch):
     monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kSolveError)
-    assert failure([10, 4], PAIR[0] | fields, PAIR[1]).code == "internal"
+    assert failure([10, 4], PAIR[0] | fields, PAIR[1], code="internal").diagnosis is None

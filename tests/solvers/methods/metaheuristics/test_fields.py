@@ -20,6 +20,7 @@ from solvers.planning.rehearsal import rehearse
 from solvers.schema.problem import Problem
 from solvers.schema.request import Request, Solver
 from tests.cases import WORKED, seeds
+from tests.cases.failures import has_no_least_value, is_proved_infeasible, unsolved
 from tests.cases.random_mixes import random_mix
 from tests.cases.random_sites import random_problem
 from tests.solvers.methods.metaheuristics.sites import HEADLINE, example, run, supported_mix
@@ -42,10 +43,13 @@ def test_a_random_mix_verifies_and_is_never_below_the_optimum(seed):
     name, trace = HEADLINE[seed % 5], []
     try:
         exact = solve(request | {"solver": EXACT})
-    except Unsolved as unsolved:
-        with pytest.raises(Unsolved) as also:
+    except Unsolved as error:
+        # A random mix may have no schedule, or no best one. The search has to give the same reason.
+        reason = is_proved_infeasible if error.failure.code == "infeasible" else has_no_least_value
+        assert reason(error.failure), error.failure
+        with unsolved(error.failure.code) as also:
             run(request, name, **QUICK)
-        assert also.value.failure.code == unsolved.failure.code
+        assert reason(also.value.failure), also.value.failure
         return
     result = run(request, name, trace.append, seed=seed, **QUICK)
     assert verify(request | result.model_dump(include={"schedule", "misses"})).feasible
@@ -72,14 +76,9 @@ def test_a_mix_that_is_not_refused_is_one_that_the_encoding_takes():
                 lowered.system, Goal(lowered.cost), Solver(algorithm="woa", evaluations=1), Run(300)
             )
         except Infeasible:
-            assert infeasible_as_it_stands(random_mix(seed))
+            with unsolved("infeasible"):
+                solve({"problem": random_mix(seed) | {"best_effort": False}})
     assert 0 < refused < 150
-
-
-def infeasible_as_it_stands(problem):
-    with pytest.raises(Unsolved) as unsolved:
-        solve({"problem": problem | {"best_effort": False}})
-    return unsolved.value.failure.code == "infeasible"
 
 
 @pytest.mark.parametrize("case", ["heat-and-power", "loads-that-switch", "no-charging-from-the-grid"])
@@ -116,13 +115,21 @@ def test_a_replan_misses_what_the_exact_method_misses(case):
     assert result.objective.value == pytest.approx(expected["optimum"], rel=1e-3, abs=1e-6)
 
 
+def feasible_with_its_cleanest_plan(seed):
+    """A random site that is proved to have no schedule is passed over for another."""
+    for attempt in range(seed, seed + 20_000, 1_000):
+        problem = random_problem(attempt, steps=8, caps=False, shedding=False, grid=True)
+        problem["best_effort"] = False
+        try:
+            return problem, solve({"problem": problem, "objective": {"kind": "emission"}, "solver": EXACT})
+        except Unsolved as error:
+            assert is_proved_infeasible(error.failure), error.failure
+    raise AssertionError("no feasible problem")
+
+
 @seeds(12)
 def test_a_cap_just_above_the_least_emission_is_met(seed):
-    problem = random_problem(seed, steps=8, caps=False, shedding=False, grid=True) | {"best_effort": False}
-    try:
-        cleanest = solve({"problem": problem, "objective": {"kind": "emission"}, "solver": EXACT})
-    except Unsolved:
-        return
+    problem, cleanest = feasible_with_its_cleanest_plan(seed)
     least = cleanest.totals.emissions["co2"]
     cap = least + abs(least) * (1e-2, 1e-4, 1e-7)[seed % 3]
     result = run({"problem": problem | {"emission_caps": {"co2": cap}}}, HEADLINE[seed % 5], **QUICK)
@@ -154,9 +161,8 @@ def test_a_rescue_is_blind_to_cost():
 
 
 def test_an_unsplit_search_is_never_rescued():
-    with pytest.raises(Unsolved) as unsolved:
+    with unsolved("no_solution_found"):
         run(capped(2133), "random", population=2, iterations=10, parameters={"split": False})
-    assert unsolved.value.failure.code == "no_solution_found"
 
 
 def test_a_search_of_each_step_alone_is_rescued_too():

@@ -6,6 +6,7 @@ from solvers import Unsolved, solve
 from solvers.methods.metaheuristics import registry
 from solvers.methods.metaheuristics.kernels.evaluate import Evaluator
 from tests.cases import FIELD
+from tests.cases.failures import has_no_least_value, is_proved_infeasible, unsolved
 from tests.cases.random_sites import random_problem
 from tests.solvers.methods.metaheuristics.sites import HEADLINE, example, fleet, run
 
@@ -29,10 +30,11 @@ def test_a_random_site_gets_a_verified_schedule_that_is_not_below_the_bound(seed
     request = {"problem": random_problem(seed, **NON_CONVEX if seed % 2 else {}), "objective": objective}
     try:
         exact = solve(request | {"solver": {"algorithm": "exact", "tolerance": 0.01}})
-    except Unsolved as unsolved:
-        with pytest.raises(Unsolved) as also:
+    except Unsolved as error:
+        # A random site may have no schedule, or no best one. A search need not be able to prove either.
+        assert is_proved_infeasible(error.failure) or has_no_least_value(error.failure), error.failure
+        with unsolved(error.failure.code, "no_solution_found"):
             run(request, name, population=20, iterations=60)
-        assert also.value.failure.code in (unsolved.failure.code, "no_solution_found")
         return
     if exact.objective.extremes:
         request["objective"] = objective | {"extremes": exact.objective.extremes.model_dump()}
@@ -54,10 +56,9 @@ def test_field_cases_reach_their_optimum(case):
 
 @pytest.mark.parametrize("name", HEADLINE)
 def test_an_infeasible_site_is_diagnosed_whichever_algorithm_is_named(name):
-    with pytest.raises(Unsolved) as unsolved:
+    with unsolved("infeasible") as raised:
         run(FIELD["ramp-too-slow"]["request"], name)
-    assert unsolved.value.failure.code == "infeasible"
-    assert unsolved.value.failure.diagnosis.step == FIELD["ramp-too-slow"]["expected"]["infeasible"]["step"]
+    assert raised.value.failure.diagnosis.step == FIELD["ramp-too-slow"]["expected"]["infeasible"]["step"]
 
 
 def test_a_search_that_finds_nothing_says_so():
@@ -65,9 +66,8 @@ def test_a_search_that_finds_nothing_says_so():
     request["problem"]["emission_caps"] = dict.fromkeys(
         request["problem"]["generators"][0]["emissions"], 2133
     )
-    with pytest.raises(Unsolved) as unsolved:  # the least is 2,132.5
+    with unsolved("no_solution_found"):  # the least is 2,132.5
         run(request, "woa", evaluations=5)
-    assert unsolved.value.failure.code == "no_solution_found"
 
 
 def test_a_site_with_nothing_to_decide():

@@ -23,6 +23,7 @@ from solvers.methods.nonconvex.moves.draws import Draws
 from solvers.methods.nonconvex.moves.pairs import exchange
 from solvers.methods.nonconvex.start import _even_plan, first_plan
 from solvers.methods.nonconvex.support import supports
+from tests.cases.failures import is_proved_infeasible, unsolved
 from tests.solvers.methods.nonconvex.fields import PASSED_ON, SEARCHED, best_effort, mixed_problem
 from tests.solvers.methods.nonconvex.fleets import lowered, violations
 
@@ -67,7 +68,11 @@ def test_auto_agrees_with_exact_and_no_bound_passes_it(field, seed):
         problem, trace = mixed_problem(attempt, field, 2, 2, caps=0.15), []
         try:
             reference = solved(problem, "exact")
-        except solvers.Unsolved:
+        except solvers.Unsolved as error:
+            # Only a problem that both methods prove to have no schedule is passed over.
+            assert is_proved_infeasible(error.failure), error.failure
+            with unsolved("infeasible"):
+                solved(problem, "auto")
             continue
         result, value = solved(problem, "auto", trace.append), reference.objective.value
         assert result.objective.value == pytest.approx(value, rel=2 * GAP)

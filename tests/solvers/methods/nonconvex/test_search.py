@@ -10,6 +10,7 @@ from solvers.core.run import Run
 from solvers.methods import nonconvex
 from solvers.methods.metaheuristics import registry
 from solvers.methods.nonconvex.start import first_plan
+from tests.cases.failures import has_no_least_value, is_proved_infeasible
 from tests.solvers.methods.nonconvex.fleets import BARE, compiled, hard_problem, lowered, rescaled, violations
 
 AMPLE = 600  # seconds, so that no test depends on the clock
@@ -198,8 +199,9 @@ def feasible(seed, objective, **features):
         problem = hard_problem(attempt, 2, 2, **BARE | {"ramps": 0.7} | features)
         try:
             return problem, solved(problem, objective, algorithm="exact", tolerance=1e-5)
-        except solvers.Unsolved:
-            continue
+        except solvers.Unsolved as error:
+            # Only a problem without an optimum is passed over.
+            assert is_proved_infeasible(error.failure) or has_no_least_value(error.failure), error.failure
     raise AssertionError("no feasible problem")
 
 
