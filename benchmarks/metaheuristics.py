@@ -17,6 +17,7 @@ from benchmarks.common import HERE, one_core, run_in_tree, run_peer, table
 from benchmarks.exact import large_day
 from benchmarks.quality import HEADLINE
 from solvers import Cancelled, TracePoint, examples, solve
+from solvers.planning.rehearsal import rehearse
 
 Document = dict[str, Any]
 
@@ -126,7 +127,7 @@ def stopping() -> None:
 
 def compiling() -> None:
     script = (
-        "import time; from solvers.rehearsal import rehearse; began = time.process_time();"
+        f"import time; from {rehearse.__module__} import rehearse; began = time.process_time();"
         "rehearse(); print(f'{time.process_time() - began:.1f} s')"
     )
     with tempfile.TemporaryDirectory() as cache:
