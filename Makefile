@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+LOWEST := $(CURDIR)/.venv-lowest
 
-.PHONY: demo serve test kernels lint benchmark install lock
+.PHONY: demo serve test quick lowest kernels lint benchmark install lock
 
 # Starts a service of its own, on a free port and a scratch database, and ends it again.
 demo: install
@@ -21,7 +23,21 @@ serve: install
 
 # By default the files with the fewest tests go last. They are the slowest, and would leave a core idle.
 test: kernels
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) $(TESTS)
+
+# The tests that compile no kernel and start no server. If it nears a minute, mark the longest `slow`.
+quick: .venv/dev.stamp
+	$(PYTEST) --quick --durations 5
+
+# Needs uv. Runs every command, the service and the quick tier with each dependency at its lower bound.
+# The test tools come second, so that they choose no dependency's version.
+lowest:
+	uv venv --quiet --clear --python $(PYTHON) $(LOWEST)
+	uv pip install --python $(LOWEST)/bin/python --resolution lowest-direct -e '.[postgres]'
+	uv pip freeze --quiet --python $(LOWEST)/bin/python --exclude-editable >$(LOWEST)/versions.txt
+	uv pip install --quiet --python $(LOWEST)/bin/python --constraint $(LOWEST)/versions.txt -e '.[test]'
+	NUMBA_CACHE_DIR=$(LOWEST)/kernels $(LOWEST)/bin/pytest tests/gridmerit/cli/test_every_command.py
+	NUMBA_CACHE_DIR=$(LOWEST)/kernels $(LOWEST)/bin/pytest --quick
 
 kernels: .venv/dev.stamp
 	$(BIN)/python -c "from solvers.warm import warm_up; warm_up()"

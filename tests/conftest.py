@@ -4,7 +4,12 @@ import os
 
 import pytest
 
-pytest_plugins = ["tests.support.command_fixtures", "tests.support.service_fixtures"]
+pytest_plugins = [
+    "pytester",
+    "tests.support.command_fixtures",
+    "tests.support.quick_tier",
+    "tests.support.service_fixtures",
+]
 
 REAL_PARTS = ("redis", "postgres", "pgbouncer", "nginx", "browser")
 

@@ -101,6 +101,7 @@ def test_every_metric_is_listed(idle):
     }
 
 
+@pytest.mark.processes
 def test_the_commands_that_make_secrets_give_valid_settings(tmp_path, monkeypatch):
     need("openssl")
     script = block_with("> .env").partition("docker")[0] + block_with("CALLBACK_HOSTS")
@@ -144,6 +145,7 @@ def test_the_celery_deployment_starts_and_a_dump_of_it_restores(postgres, tmp_pa
         assert restored.get(job) == job
 
 
+@pytest.mark.processes
 def test_a_backup_of_a_running_sqlite_service_restores_and_runs_its_job_again(tmp_path):
     with Server(tmp_path, entry=FAULTY, lease_seconds=3) as server:
         ended, job = server.solve(small()), running(server, server.submit(held(tmp_path / "gate")))

@@ -63,6 +63,7 @@ def test_alone_it_gives_the_librarys_own_objects():
     assert not hasattr(gridmerit, "pipeline")
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize(("names", "when"), [(PACKAGES, "before"), (PACKAGES, "after"), (["store"], "after")])
 def test_the_library_works_and_leaves_the_strangers_alone(tmp_path, names, when):
     for name in names:
@@ -72,6 +73,7 @@ def test_the_library_works_and_leaves_the_strangers_alone(tmp_path, names, when)
     assert printed == f"Cold store {SMALL_COST} infeasible\n"
 
 
+@pytest.mark.processes
 def test_the_service_and_its_solver_processes_import_no_stranger(tmp_path, monkeypatch):
     trap = f"open({str(tmp_path / 'imported')!r}, 'w'); raise SystemExit('a stranger ran')"
     monkeypatch.setenv("PYTHONPATH", str(strangers(tmp_path / "path", trap)))
@@ -82,6 +84,7 @@ def test_the_service_and_its_solver_processes_import_no_stranger(tmp_path, monke
     assert not (tmp_path / "imported").exists()
 
 
+@pytest.mark.processes
 def test_the_command_migrates_when_the_strangers_are_already_imported(tmp_path, monkeypatch):
     folder = strangers(tmp_path / "path", "OWNER = 'stranger'")
     (folder / "sitecustomize.py").write_text(f"import {', '.join(PACKAGES)}")
@@ -111,6 +114,7 @@ STOPPED = {"p_min": 5, "commitment": {"initial_hours": -1}}
 COMMITTED = small(generators=[unit | STOPPED for unit in SMALL["problem"]["generators"]])
 
 
+@pytest.mark.processes
 def test_a_caller_may_use_highs_with_another_thread_count():
     arguments = [sys.executable, "-c", HIGHS_USER, json.dumps([SMALL, COMMITTED])]
     assert subprocess.check_output(arguments, text=True).split() == ["7.0", "1700", "1700", "7.0"]

@@ -105,6 +105,7 @@ def test_the_researchers_guide_runs_as_written(celery, tmp_path):
     assert (tmp_path / "results" / "targets.svg").exists()
 
 
+@pytest.mark.kernels
 def test_a_file_is_compared_with_the_baseline_and_the_control(gridmerit):
     plugin = ["--plugin", PACKAGE / "rao.py", "--json"]
     study = gridmerit("compare", "grid-microgrid", "--trials", 1, "--evaluations", 3000, *plugin).json
@@ -153,6 +154,7 @@ def test_registering_checks_the_name_and_the_algorithm():
             replace(de, **change)
 
 
+@pytest.mark.kernels
 def test_a_registered_algorithm_is_validated_like_ours_and_can_be_replaced():
     def solved(name, **settings):
         solver = {"algorithm": name, "seed": 1, "iterations": 5} | settings
@@ -187,6 +189,7 @@ def solved_by(search, **settings):
     )
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize(
     ("search", "message"),
     [
@@ -200,6 +203,7 @@ def test_a_search_that_breaks_the_rules_is_told_which(search, message):
         solved_by(search)
 
 
+@pytest.mark.kernels
 def test_the_time_limit_ends_a_search_that_stops_spending_its_evaluations():
     def idles(swarm, parameters):
         swarm.start()

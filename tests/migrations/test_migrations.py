@@ -36,6 +36,7 @@ def stored(row, name):
     return json.loads(next(bodies, "null"))
 
 
+@pytest.mark.processes
 def test_a_first_database_is_served_whole(database_url, tmp_path):
     database = write_first_database(database_url)
     with Server(tmp_path, database_url=database_url, entry=FAULTY) as server:

@@ -8,6 +8,7 @@ from tests.releases.checks import load, run_with_source_of, served_whole
 from tests.releases.release1.calls import INFEASIBLE, PROBLEM
 
 
+@pytest.mark.processes
 def test_its_database_is_served_whole(database_url, tmp_path):
     with served_whole(release1, database_url, tmp_path) as server:
         listed = server.client.get("/v1/jobs").json()["items"]

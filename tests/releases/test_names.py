@@ -47,6 +47,7 @@ def test_an_exported_name_is_still_exported(module):
     assert set(EXPORTED[module]) <= set(import_module(module).__all__)
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize("package", ["service", "gridmerit"])
 def test_the_command_still_runs_as_a_module(package):
     listed = subprocess.check_output([sys.executable, "-m", package, "examples"], cwd=ROOT, text=True)

@@ -6,6 +6,7 @@ from tests.releases import release2
 from tests.releases.checks import run_with_source_of, served_whole
 
 
+@pytest.mark.processes
 def test_its_database_is_served_whole(database_url, tmp_path):
     with served_whole(release2, database_url, tmp_path) as server:
         later, first = server.client.get("/v1/jobs", params={"site": "depot"}).json()["items"]

@@ -42,6 +42,7 @@ def client(service):
         yield connected
 
 
+@pytest.mark.processes
 def test_importing_it_loads_no_solver():
     code = "import sys, service.client, service.files.requests; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
@@ -161,6 +162,7 @@ def test_what_no_retry_would_mend_is_raised_at_once(service, reply, error):
     assert len(network.keys) == 1
 
 
+@pytest.mark.processes
 def test_it_outlasts_a_service_that_is_not_up_yet(tmp_path):
     server, network = Server(tmp_path, workers=0), Unreliable()
     with Client(server.url, retry_seconds=600, transport=network) as client, ThreadPoolExecutor() as pool:

@@ -43,6 +43,7 @@ def test_field_case_gives_its_optimum(name):
         assert result.schedule.timestamps[int(step)] == stamp
 
 
+@pytest.mark.kernels
 @field_cases("infeasible")
 @pytest.mark.parametrize("algorithm", ["auto", "woa"])
 def test_field_case_is_diagnosed(name, algorithm):

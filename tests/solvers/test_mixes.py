@@ -19,6 +19,8 @@ from tests.cases.random_mixes import POWER_UNITS, random_mix, unit_for
 from tests.cases.tiny_sites import missed, patched
 from tests.oracles.reference import answer
 
+pytestmark = pytest.mark.slow
+
 LAST_RESORTS = {"ramp", "must_run", "soc_min"}
 OBJECTIVES = [
     {"kind": "cost"},

@@ -101,6 +101,7 @@ def test_a_solver_process_that_alone_gets_sigterm_hands_back_and_is_replaced(ins
         assert (ended["status"], ended["attempts"]) == ("succeeded", 1)
 
 
+@pytest.mark.processes
 def test_solvers_hand_back_and_exit_when_only_their_parent_is_killed(tmp_path):
     with serve(entry=FAULTY, lease_seconds=600) as server:
         job = running(server, server.submit(held(tmp_path / "gate")))
@@ -112,6 +113,7 @@ def test_solvers_hand_back_and_exit_when_only_their_parent_is_killed(tmp_path):
         assert (ended["status"], ended["attempts"]) == ("succeeded", 1)
 
 
+@pytest.mark.processes
 def test_a_first_start_says_that_it_compiles_takes_jobs_meanwhile_and_can_be_stopped(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "empty"))
     with ExitStack() as stack:
@@ -125,6 +127,7 @@ def test_a_first_start_says_that_it_compiles_takes_jobs_meanwhile_and_can_be_sto
         assert "Traceback" not in server.log.read_text() and not server.records("Worker ready")
 
 
+@pytest.mark.processes
 def test_several_apis_start_at_once_and_share_one_idempotency_key(database_url, tmp_path):
     with ExitStack() as stack:
         servers = [Server(tmp_path, workers=0, database_url=database_url) for _ in range(3)]
@@ -142,6 +145,7 @@ def test_several_apis_start_at_once_and_share_one_idempotency_key(database_url, 
         assert len(set(ids)) == len(servers[0].client.get("/v1/jobs").json()["items"]) == 10
 
 
+@pytest.mark.processes
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs prlimit")
 def test_a_full_disk_gives_503_and_loses_nothing(tmp_path):
     with Server(tmp_path, workers=0) as server:

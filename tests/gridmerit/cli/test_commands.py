@@ -61,6 +61,7 @@ def test_json_stands_alone_and_the_files_are_written(gridmerit):
     assert json.loads(embedded)["trace"]
 
 
+@pytest.mark.kernels
 def test_another_algorithm_drops_the_settings_of_the_file_s_own(gridmerit):
     request = SMALL | {"solver": {"algorithm": "de", "iterations": 7, "parameters": {"nonsense": 1}}}
     assert gridmerit("solve", request, "--json", "--algorithm", "auto").json["status"] == "optimal"
@@ -122,6 +123,7 @@ def test_a_result_starts_the_next_plan(gridmerit):
     assert second["schedule"]["generators"]["dear"] == pytest.approx([15], abs=1e-5)
 
 
+@pytest.mark.processes
 def test_a_terminal_gets_a_bar_and_a_convex_solve_loads_no_compiler():
     pty = pytest.importorskip("pty")
     screen, terminal = pty.openpty()
@@ -206,6 +208,7 @@ def test_series_names_the_flag_at_fault(gridmerit, options, words):
     assert words in ran.err
 
 
+@pytest.mark.kernels
 def test_compare_gives_every_solver_the_same_seeds_and_budget(gridmerit):
     arguments = "compare", "ieee30-cost-losses", "--algorithm", "de,woa", "--trials", 3, "--evaluations", 600
     study = gridmerit(*arguments, "--seed", 5, "--json").json
@@ -218,6 +221,7 @@ def test_compare_gives_every_solver_the_same_seeds_and_budget(gridmerit):
     assert all(words in out for words in ("proved bound 605.997", "ANOVA", "Holm", "fewer than 6 trials"))
 
 
+@pytest.mark.kernels
 def test_compare_takes_a_study_and_stops_at_an_infeasible_one(gridmerit):
     ran = gridmerit("compare", SMALL | {"solvers": ["exact"], "trials": 2}, "--json")
     assert ran.json["solvers"][0]["values"] == pytest.approx([SMALL_COST] * 2)

@@ -16,6 +16,7 @@ def keyed():
         yield server
 
 
+@pytest.mark.processes
 def test_every_route_that_holds_data_needs_a_key(keyed):
     with httpx.Client(base_url=keyed.url, trust_env=False) as stranger:
         paths = stranger.get("/openapi.json").json()["paths"]
@@ -35,6 +36,7 @@ def test_every_route_that_holds_data_needs_a_key(keyed):
         assert [stranger.get(path).status_code for path in ("/healthz", "/docs", "/")] == [200] * 3
 
 
+@pytest.mark.processes
 def test_a_client_sees_only_its_own_jobs_and_studies(keyed):
     south, once = {"Authorization": f"bearer {SOUTH}"}, {"Idempotency-Key": "shared"}
     job = keyed.client.post("/v1/jobs", json=small(), headers=once).json()
@@ -50,6 +52,7 @@ def test_a_client_sees_only_its_own_jobs_and_studies(keyed):
     assert keyed.client.get(job["links"]["self"], headers={"Authorization": "Bearer spare"}).json() == job
 
 
+@pytest.mark.processes
 def test_a_client_neither_sees_nor_follows_anothers_site_or_job():
     request = small() | {"site": "plant"}
     request["problem"]["start"] = "2026-01-01T00:00:00Z"
@@ -70,6 +73,7 @@ def test_a_client_neither_sees_nor_follows_anothers_site_or_job():
         assert get("/v1/sites/plant/plan", params=at).json()["id"] == job["id"]
 
 
+@pytest.mark.processes
 def test_keys_are_never_logged(keyed):
     keyed.client.get(f"/v1/jobs?key={NORTH}", headers={"Authorization": f"Bearer {SOUTH}x"})
     keyed.client.get("/v1/jobs")
@@ -93,6 +97,7 @@ def test_keys_or_the_operators_word_lift_the_host_check(keyed, anonymous):
         assert server.client.get("/v1/jobs", headers={"Host": "plant.example"}).status_code == 200
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize(
     ("arguments", "settings", "says"),
     [

@@ -10,6 +10,7 @@ from tests.support import eventually, oversized, serve
 from tests.support.jobs import refused, small
 
 
+@pytest.mark.processes
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs prlimit")
 def test_input_past_each_limit_is_refused_under_a_memory_cap():
     with serve(workers=0) as server:
@@ -35,6 +36,7 @@ def test_the_defaults_admit_real_use(idle):
     assert idle.submit(study, "/v1/studies")["jobs"]["queued"] == 1050
 
 
+@pytest.mark.processes
 def test_an_operator_sets_limits_and_retention():
     limits = {"max_queued_jobs": 2, "max_body_bytes": 2000, "max_problem_size": 6, "max_nesting": 6}
     with serve(workers=0, api_keys="a:first,b:second", retention_days=1e-6, **limits) as server:

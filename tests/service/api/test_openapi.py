@@ -79,6 +79,7 @@ def test_the_docs_page_loads_nothing_from_outside(idle):
         assert asset.startswith("/") and idle.client.get(asset).status_code == 200
 
 
+@pytest.mark.processes
 def test_the_documents_load_no_web_sql_or_numerical_library():
     script = "import sys, service.documents; print(*sys.modules)"
     loaded = subprocess.run(
@@ -108,6 +109,7 @@ def schemathesis(server, folder, examples, phases):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
+@pytest.mark.processes
 def test_schemathesis_finds_no_500_and_no_reply_outside_its_schema(tmp_path):
     with serve(max_time_limit_seconds=30) as server:
         many = os.environ.get("GRIDMERIT_TEST_EXAMPLES")

@@ -166,6 +166,7 @@ def test_what_cannot_be_followed_is_refused_and_queues_nothing(server, site):
     assert entry(server, site) is None
 
 
+@pytest.mark.processes
 def test_a_job_that_has_not_ended_cannot_be_followed_yet_and_sites_are_limited():
     with serve(workers=0, max_sites=2) as server:
         queued = server.submit(plan("a"))

@@ -47,6 +47,7 @@ def test_nothing_but_the_assets_is_served(anonymous, name):
     assert anonymous.get(f"/console/{name}").status_code == 404
 
 
+@pytest.mark.processes
 def test_the_report_loads_neither_plotly_nor_fastapi():
     code = (
         "import sys, service.console.report as report; assert report.plotly_path().is_file();"

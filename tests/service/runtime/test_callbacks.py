@@ -47,6 +47,7 @@ def caller(receiver):
         yield server
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize(("demand", "status"), [(100, "succeeded"), (999, "failed")])
 def test_an_ended_job_is_posted_with_a_signature_for_each_secret(caller, receiver, demand, status):
     job = caller.solve(small(demand=[demand]) | {"callback_url": f"http://{receiver.host}/{status}"})
@@ -56,6 +57,7 @@ def test_an_ended_job_is_posted_with_a_signature_for_each_secret(caller, receive
         assert event == {"type": f"job.{status}", "timestamp": job["finished_at"], "data": job}
 
 
+@pytest.mark.processes
 def test_a_redirect_is_not_followed_and_the_retries_outlive_the_service(caller, receiver):
     receiver.statuses["/moved"] = 307
     caller.submit(small() | {"callback_url": f"http://{receiver.host}/moved"})
@@ -70,6 +72,7 @@ def test_a_redirect_is_not_followed_and_the_retries_outlive_the_service(caller, 
     assert not receiver.calls["/elsewhere"]
 
 
+@pytest.mark.processes
 def test_a_receivers_cookie_reaches_no_other(caller, receiver):
     for path in ("/first", "/second"):
         caller.submit(small() | {"callback_url": f"http://{receiver.host}{path}"})
@@ -77,6 +80,7 @@ def test_a_receivers_cookie_reaches_no_other(caller, receiver):
     assert "cookie" not in map(str.lower, receiver.calls["/second"][0][1])
 
 
+@pytest.mark.processes
 def test_a_receiver_that_is_gone_is_not_called_again(caller, receiver):
     receiver.statuses["/gone"] = 410
     caller.submit(small() | {"callback_url": f"http://{receiver.host}/gone"})
@@ -110,6 +114,7 @@ def test_the_loops_outlive_unexpected_errors_and_show_while_they_are_stuck(recei
         eventually(lambda: "stuck" not in server.client.get("/readyz").text)
 
 
+@pytest.mark.processes
 def test_only_a_listed_host_and_port_is_accepted(caller, receiver):
     port = receiver.server_port
     for url in (

@@ -58,6 +58,7 @@ def in_a_new_process(folder, **settings):
     return int(done.stdout), "Compiling" in done.stderr
 
 
+@pytest.mark.processes
 def test_a_kernel_is_compiled_once_and_again_when_what_it_calls_changes(folder):
     assert [in_a_new_process(folder), in_a_new_process(folder)] == [(1, True), (1, False)]
     (folder / "callee.py").write_text(CALLEE.format(2))
@@ -65,12 +66,14 @@ def test_a_kernel_is_compiled_once_and_again_when_what_it_calls_changes(folder):
     assert len(entries(folder)) == 1
 
 
+@pytest.mark.kernels
 def test_an_imported_constant_is_part_of_the_source(folder):
     assert imported_afresh()(0) == 1
     (folder / "constants.py").write_text("OFFSET = 10")
     assert imported_afresh()(0) == 11
 
 
+@pytest.mark.kernels
 def test_an_edit_to_an_unrelated_kernel_recompiles_nothing(folder):
     kernel = imported_afresh()
     assert (kernel(0), kernel(0.5)) == (1, 1.5)
@@ -88,6 +91,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("damage", DAMAGE)
 @pytest.mark.parametrize("suffix", ["nbi", "nbc", "sha256"])
 def test_a_damaged_entry_is_compiled_again_and_replaced(folder, suffix, damage):
@@ -100,6 +104,7 @@ def test_a_damaged_entry_is_compiled_again_and_replaced(folder, suffix, damage):
     assert entries(folder) == repaired and repaired
 
 
+@pytest.mark.kernels
 def test_an_entry_that_can_be_neither_read_nor_removed_is_a_miss(folder):
     imported_afresh()(0)
     (path,) = folder.glob("__pycache__/*.nbi")
@@ -108,6 +113,7 @@ def test_an_entry_that_can_be_neither_read_nor_removed_is_a_miss(folder):
     assert imported_afresh()(0) == 1
 
 
+@pytest.mark.processes
 def test_a_read_only_install_caches_in_the_home_folder_or_not_at_all(folder):
     (folder / "__pycache__").touch()  # a file in the folder's place stops even the superuser
     home, nowhere = str(folder / "home"), str(folder / "__pycache__")
@@ -116,6 +122,7 @@ def test_a_read_only_install_caches_in_the_home_folder_or_not_at_all(folder):
     assert in_a_new_process(folder, HOME=nowhere, XDG_CACHE_HOME=nowhere) == (1, True)
 
 
+@pytest.mark.kernels
 def test_other_users_of_numba_are_undisturbed(folder, caplog):
     settings = {name: value for name, value in vars(numba.config).items() if name.isupper()}
     imported_afresh()(0)

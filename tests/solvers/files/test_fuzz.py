@@ -7,6 +7,7 @@ import random
 import zipfile
 from contextlib import suppress
 
+import pytest
 from pydantic import ValidationError
 
 from solvers.files.errors import FileError
@@ -95,6 +96,7 @@ def read_or_refuse(data, when, random_, **options):
     return True
 
 
+@pytest.mark.slow
 def test_damaged_text_is_read_or_refused():
     outcomes = set()
     for seed in SEEDS:
@@ -132,6 +134,7 @@ def test_damaged_workbooks_are_read_or_refused():
     assert outcomes == {True, False}
 
 
+@pytest.mark.slow
 def test_lost_repeated_and_foreign_rows_never_change_the_values():
     were_read = 0
     for seed in SEEDS:

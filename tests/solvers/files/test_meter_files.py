@@ -243,6 +243,7 @@ TYPICAL = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("header", TYPICAL)
 def test_a_typical_year_stands_for_any_year_in_standard_time(header):
     content = [header, *(TYPICAL[header](*hour) for hour in hours("2001-01-01", 8760))]

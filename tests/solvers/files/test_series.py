@@ -25,6 +25,7 @@ from tests.cases.market_files import (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("header", "minutes"), [*((header, 60) for header in LAYOUTS), *((header, 15) for header in QUARTERS)]
 )

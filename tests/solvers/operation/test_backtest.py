@@ -178,6 +178,7 @@ def test_a_long_period_gets_its_perfect_foresight_in_parts(monkeypatch):
     assert "too long for one plan" in backtest.warnings[1]
 
 
+@pytest.mark.slow
 def test_no_plan_is_kept():
     def on_progress(share, text):
         calls.append(share)

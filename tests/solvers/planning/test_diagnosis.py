@@ -41,6 +41,7 @@ def test_names_the_step_the_amount_the_limit_and_a_remedy(demand, fields, found,
     assert remedy in " ".join(diagnosis.remedies)
 
 
+@pytest.mark.kernels
 def test_a_demand_inside_a_prohibited_zone():
     diagnosis = failure([20, 33], G | {"prohibited_zones": [[30, 40]]}).diagnosis
     assert (diagnosis.kind, diagnosis.step, diagnosis.amount) == ("shortfall", 1, near(3))

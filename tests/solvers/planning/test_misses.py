@@ -191,6 +191,7 @@ def test_best_effort_gives_a_plan_for_an_asset_that_contradicts_itself(fields, k
     assert kind in missed(solved([8], grid=LINK, best_effort=True, **fields))
 
 
+@pytest.mark.kernels
 def test_a_unit_with_two_fuels_has_its_misses_where_they_cost_least():
     """The ramp leaves 10 either spilled in step 0 or shed in step 1, and shedding has a price."""
     fuels = [

@@ -94,6 +94,7 @@ def test_a_penalty_factor_that_divides_by_zero_is_refused():
         solved([10], *PAIR, objective={"kind": "price_penalty", "factor": "min_min"})
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("algorithm", ["auto", "gwo"])
 def test_a_ratio_whose_cost_can_be_zero_is_explained(algorithm):
     found = failure(
@@ -138,6 +139,7 @@ def test_the_weights_move_the_compromise():
     assert chosen == [0, 4, 8]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_no_objective_is_beaten_by_anothers_schedule(seed):
     problem, results, failures = random_problem(seed, shedding=True, grid=False, losses=0.3), {}, {}

@@ -44,6 +44,7 @@ def test_a_unit_that_the_plan_leaves_off_stays_off():
     assert found.shortfall_probability == pytest.approx([NormalDist().cdf(-0.5)], abs=0.15)
 
 
+@pytest.mark.kernels
 def test_the_seed_repeats_the_draws_whatever_the_algorithm():
     first, other = (risk([55], 25, {"sigma": 2}, 20, seed) for seed in (1, 2))
     assert risk([55], 25, {"sigma": 2}, 20, 1, "gwo").cost.p50 == pytest.approx(first.cost.p50)

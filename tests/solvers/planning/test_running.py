@@ -75,6 +75,7 @@ def test_solving_leaves_the_request_as_it_was():
     assert request == examples.load("islanded-eced-all")["request"]
 
 
+@pytest.mark.processes
 def test_a_convex_solve_loads_no_compiler():
     program = (
         "import sys; from solvers import examples, solve; solve(examples.load('grid-microgrid')['request']);"

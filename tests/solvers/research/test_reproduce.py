@@ -37,6 +37,7 @@ def test_the_experiments_are_valid_and_cover_every_published_figure_of_the_examp
         assert set(examples.load(name)["expected"].get("published", {}).items()) <= figures, name
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("name", PAPERS)
 def test_every_algorithm_gets_the_evaluations_that_the_papers_own_makes(name):
     paper = PAPERS[name]
@@ -62,6 +63,7 @@ def test_hour_by_hour_ramps_from_the_last_hour_and_cannot_plan_ahead():
     assert checked.totals.cost > 1.001 * solve(request).totals.cost
 
 
+@pytest.mark.slow
 def test_gholamis_table_9_is_each_hours_compromise_at_one_factor():
     experiment = next(each for each in PAPERS["gholami-2022"].experiments if "Table 9" in each.title)
     question = experiment.question() | {"objective": {"kind": "pareto", "points": 11}}
@@ -106,6 +108,7 @@ def test_the_imbalance_of_dey_2021_is_by_its_own_extremes():
     assert tradeoffs.imbalance("all", 166_944, 2264) == pytest.approx(100 * abs(cpi - epi))
 
 
+@pytest.mark.kernels
 def test_trials_are_the_same_on_two_cores_and_are_reused_only_by_the_same_code(tmp_path, monkeypatch):
     paper = PAPERS["abed-2025"]
     tasks = Design(paper, paper.experiments[-1], paper.protocol, 1).tasks()
@@ -124,6 +127,7 @@ def test_trials_are_the_same_on_two_cores_and_are_reused_only_by_the_same_code(t
     assert values_and_runs(1, tmp_path) == (values, 3)
 
 
+@pytest.mark.kernels
 def test_one_paper_is_printed_and_put_in_the_page(gridmerit):
     Path("page.md").write_text(before := PAGE.read_text("utf-8"), "utf-8")
     ran = gridmerit("reproduce", "--paper", "abed", "--trials", 1, "--update", "page.md")

@@ -32,6 +32,7 @@ def texts(svg):
     return [element.text for element in ElementTree.fromstring(svg).iter(f"{SVG}text")]
 
 
+@pytest.mark.kernels
 def test_compare_takes_several_problems_and_exports_them(gridmerit):
     arguments = ["--algorithm", "de,random", "--trials", 6, "--evaluations", 1500, "--export", "paper/out"]
     ran = gridmerit(

@@ -98,6 +98,7 @@ def test_a_short_first_step_sees_only_its_own_time(tmp_path, series):
     assert found["grid", "import_limit"] == [0.75, 0.5, 0.5]
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("algorithm", ["auto", "de"])
 def test_a_target_for_half_a_step_is_met_in_full(algorithm):
     targets = {"default": 0, "bands": [{"from": "01:00", "to": "01:30", "value": 0.8}]}

@@ -58,6 +58,7 @@ def pv(**fields):
     return [{"name": "pv", "forecast": [-0.26, 3]} | fields]
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("algorithm", ["auto", "de", "pso"])
 @pytest.mark.parametrize("supply", [{"grid": GRID, "storage": [STORE]}, {"generators": [VALVES]}])
 @pytest.mark.parametrize("fields", [{}, {"curtailable": True}, {"curtailable": True, "min_output": 1}])

@@ -153,6 +153,7 @@ def test_a_metaheuristic_takes_buses_that_lines_join():
     assert Request(problem=problem, solver={"algorithm": "woa"}).problem.joined_buses() == {"main", "b"}
 
 
+@pytest.mark.processes
 def test_validating_a_request_loads_no_method():
     program = (
         "import sys, solvers; solvers.Request(problem={'demand': [1]});"

@@ -13,6 +13,8 @@ from solvers.methods.exact import early, integer
 from solvers.methods.exact.neighbourhoods import Neighbourhoods
 from tests.solvers.methods.exact.test_large_fleets import unit_type
 
+pytestmark = pytest.mark.slow
+
 #: Each step's place, and a stand-in that does nothing.
 STEPS = {
     "dive": (early, "dive", lambda *_: iter(())),

@@ -53,6 +53,7 @@ def in_watts(problem):
     return watts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_the_power_unit_does_not_change_the_optimum(seed):
     problem = random_problem(seed, losses=0.3)

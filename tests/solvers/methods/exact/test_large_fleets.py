@@ -71,11 +71,13 @@ def assert_optimal(problem):
     assert result.objective.value == pytest.approx(expected, rel=2e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_merging_identical_units_keeps_the_optimum(seed):
     assert_optimal(fleet_with_copies(seed))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100, 106))
 def test_a_dive_and_a_local_search_keep_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(early, "FEW_CHOICES", 0)
@@ -131,6 +133,7 @@ def test_leaving_out_the_outputs_on_a_limit_keeps_the_optimum_and_its_prices(see
     assert screened.schedule.marginal_price == pytest.approx(whole.schedule.marginal_price, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_dive_keeps_to_the_line_limits(seed, monkeypatch):
     monkeypatch.setattr(early, "FEW_CHOICES", 0)

@@ -117,6 +117,7 @@ def test_a_proved_plan_has_converged():
     assert solved([10, 4], PAIR[0] | SWITCHED, PAIR[1]).solver.stop_reason == "converged"
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize("order", ["before", "after"])
 def test_the_callers_own_use_of_highs_neither_disturbs_a_solve_nor_is_disturbed(order):
     own = (
@@ -129,6 +130,7 @@ def test_the_callers_own_use_of_highs_neither_disturbs_a_solve_nor_is_disturbed(
     assert sorted(printed.split()) == ["kOk", "optimal"]
 
 
+@pytest.mark.kernels
 def test_the_bound_of_a_fleet_with_a_store_keeps_highs_off_the_callers_thread(monkeypatch):
     threads, run = set(), highspy.Highs.run
     monkeypatch.setattr(highspy.Highs, "run", lambda h: threads.add(threading.current_thread()) or run(h))

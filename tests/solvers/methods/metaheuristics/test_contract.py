@@ -14,6 +14,8 @@ from tests.cases import classic
 from tests.cases.random_sites import random_problem
 from tests.solvers.methods.metaheuristics.sites import example, fleet, run
 
+pytestmark = pytest.mark.kernels
+
 every = pytest.mark.parametrize("name", registry.names())
 every_but_the_control = pytest.mark.parametrize("name", [n for n in registry.names() if n != "random"])
 RAMPED = example("grid-microgrid")

@@ -37,6 +37,7 @@ def missed(result):
     return sum(miss.amount for miss in result.misses)
 
 
+@pytest.mark.kernels
 @seeds(40)
 def test_a_random_mix_verifies_and_is_never_below_the_optimum(seed):
     request = {"problem": supported_mix(seed)}
@@ -61,6 +62,7 @@ def test_a_random_mix_verifies_and_is_never_below_the_optimum(seed):
     )  # priced as the verifier does
 
 
+@pytest.mark.kernels
 def test_a_mix_that_is_not_refused_is_one_that_the_encoding_takes():
     refused = 0
     for seed in range(150):
@@ -96,6 +98,7 @@ def test_limits_that_contradict_each_other_are_not_taken_for_met():
         runner.search(system, Goal(lowered.cost), Solver(algorithm="woa"), Run(300))
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize(
     "case",
     [
@@ -127,6 +130,7 @@ def feasible_with_its_cleanest_plan(seed):
     raise AssertionError("no feasible problem")
 
 
+@pytest.mark.kernels
 @seeds(12)
 def test_a_cap_just_above_the_least_emission_is_met(seed):
     problem, cleanest = feasible_with_its_cleanest_plan(seed)
@@ -144,6 +148,7 @@ def capped(cap):
     return request
 
 
+@pytest.mark.kernels
 def test_a_rescue_is_the_last_resort_and_is_declared():
     assert not was_rescued(run(capped(2150), "sacde", iterations=200))
     trace = []
@@ -160,11 +165,13 @@ def test_a_rescue_is_blind_to_cost():
     assert one.power.tolist() == other.power.tolist()
 
 
+@pytest.mark.kernels
 def test_an_unsplit_search_is_never_rescued():
     with unsolved("no_solution_found"):
         run(capped(2133), "random", population=2, iterations=10, parameters={"split": False})
 
 
+@pytest.mark.kernels
 def test_a_search_of_each_step_alone_is_rescued_too():
     """Only the two smallest units together can meet this demand."""
     sizes = [1, 2.5, *(3 + 0.01 * g for g in range(30))]
@@ -177,6 +184,7 @@ def test_a_search_of_each_step_alone_is_rescued_too():
     assert (result.totals.cost, result.solver.iterations) == (pytest.approx(14), 4)
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("split", [True, False])
 @pytest.mark.parametrize(("name", "kind"), [("woa", "cost"), ("nsga2", "pareto")])
 def test_a_replan_whose_cap_is_out_of_reach_gets_a_plan(name, kind, split):
@@ -186,6 +194,7 @@ def test_a_replan_whose_cap_is_out_of_reach_gets_a_plan(name, kind, split):
     assert [(miss.kind, round(miss.amount, 1)) for miss in result.misses] == [("emission_cap", 32.5)]
 
 
+@pytest.mark.kernels
 def test_warming_up_compiles_all_that_any_request_needs():
     rehearse("woa")
     modules = coding, commit, price, repair, score, tighten

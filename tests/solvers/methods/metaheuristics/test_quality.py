@@ -9,6 +9,8 @@ from solvers import examples, solve
 from tests.cases import WORKED, classic
 from tests.solvers.methods.metaheuristics.sites import HEADLINE, example, fleet, run
 
+pytestmark = pytest.mark.kernels
+
 FRONT = {"objective": {"kind": "pareto", "points": 30}}
 SITES = [
     "island-from-datasheets",

@@ -11,6 +11,8 @@ from solvers.methods.metaheuristics.classic import aco, lshade
 from solvers.methods.metaheuristics.papers import ma, mie_ma
 from tests.solvers.methods.metaheuristics.stage import Stage, fitness, population
 
+pytestmark = pytest.mark.kernels
+
 
 def test_woa_encircles_the_best_follows_a_stranger_or_spirals():
     # A quarter of the way through, a = 1.5. The best whale is at 0.6.

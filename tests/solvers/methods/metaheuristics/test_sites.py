@@ -10,6 +10,8 @@ from tests.cases.failures import has_no_least_value, is_proved_infeasible, unsol
 from tests.cases.random_sites import random_problem
 from tests.solvers.methods.metaheuristics.sites import HEADLINE, example, fleet, run
 
+pytestmark = pytest.mark.kernels
+
 OBJECTIVES = [
     {"kind": "cost"},
     {"kind": "emission"},

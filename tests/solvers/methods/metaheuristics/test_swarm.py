@@ -14,6 +14,8 @@ from solvers.methods.metaheuristics.kernels.evaluate import Evaluator
 from solvers.methods.metaheuristics.swarm import Swarm
 from tests.solvers.methods.metaheuristics.sites import fleet, run
 
+pytestmark = pytest.mark.kernels
+
 MANY = np.empty((100, 1, 501))
 
 

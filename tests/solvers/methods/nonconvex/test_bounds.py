@@ -32,6 +32,7 @@ def small_fleet(seed):
     raise AssertionError("no feasible fleet")
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("seed", range(36))
 def test_auto_matches_brute_force_and_its_bounds_stay_below(seed):
     problem, value = small_fleet(seed)
@@ -43,12 +44,14 @@ def test_auto_matches_brute_force_and_its_bounds_stay_below(seed):
     assert max(bounds) <= value * (1 + ROUNDING)
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("seed", range(36, 66))
 def test_the_quick_bound_stays_below_brute_force(seed):
     problem, value = small_fleet(seed)
     assert 0.7 * value <= nonconvex.bound(*compiled(problem), Run(300)).bound <= value * (1 + ROUNDING)
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("seed", range(66, 96))
 def test_the_lagrangian_stays_below_brute_force_at_any_prices_and_fineness(seed):
     """A result's bound is cut off at its value, which would hide an excess. This one is not."""

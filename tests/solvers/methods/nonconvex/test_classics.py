@@ -5,6 +5,8 @@ import pytest
 import solvers
 from tests.cases import classic
 
+pytestmark = pytest.mark.kernels
+
 ONE_PERIOD = [
     "valve3-850",
     "valve13-1800",

@@ -27,6 +27,8 @@ from tests.cases.failures import is_proved_infeasible, unsolved
 from tests.solvers.methods.nonconvex.fields import PASSED_ON, SEARCHED, best_effort, mixed_problem
 from tests.solvers.methods.nonconvex.fleets import lowered, violations
 
+pytestmark = pytest.mark.kernels
+
 AMPLE = 600  # seconds, so that no test depends on the clock
 GAP = 1e-4
 ATTEMPTS = 50

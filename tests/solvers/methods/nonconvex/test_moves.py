@@ -16,6 +16,8 @@ from solvers.methods.nonconvex.moves.trials import recommitted
 from solvers.methods.nonconvex.start import first_plan
 from tests.solvers.methods.nonconvex.fleets import hard_problem, lowered, roughen, violations
 
+pytestmark = pytest.mark.kernels
+
 
 def started(seed, **features):
     """A site large enough to start without the mixed-integer method."""

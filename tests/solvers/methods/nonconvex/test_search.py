@@ -13,6 +13,8 @@ from solvers.methods.nonconvex.start import first_plan
 from tests.cases.failures import has_no_least_value, is_proved_infeasible
 from tests.solvers.methods.nonconvex.fleets import BARE, compiled, hard_problem, lowered, rescaled, violations
 
+pytestmark = pytest.mark.kernels
+
 AMPLE = 600  # seconds, so that no test depends on the clock
 
 
