@@ -61,6 +61,7 @@ def summary(found, problem, kind, by):
     return found.status, {"value": value, **by_rank(found.misses, hours, by)}
 
 
+@pytest.mark.slow
 @seeds(40)
 def test_the_same_status_and_misses(seed):
     problem, by = random_mix(seed, curved=seed % 2), factors(seed)
@@ -104,6 +105,7 @@ def test_the_same_verdict(seed):
         )
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("by", [SAME, Factors(1e6, 1, 1e-6), Factors(1e-6, 1e6, 1e6)], ids=str)
 @pytest.mark.parametrize("algorithm", ["exact", "auto", "woa"])
 def test_every_method_keeps_a_cap_in_its_own_dimension(algorithm, by):

@@ -49,6 +49,7 @@ def test_a_solvers_log_goes_to_standard_error_and_only_when_asked(gridmerit, req
     assert gridmerit("solve", request_, "--json").err == ""
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize("example", ["household", "ieee30-cost-lossless"])
 def test_a_native_solver_writes_nothing_beside_the_json(example, tmp_path):
     """In a process of its own, since a library's output does not pass through `sys.stdout`."""

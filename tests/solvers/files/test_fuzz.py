@@ -108,6 +108,7 @@ def test_damaged_text_is_read_or_refused():
     assert outcomes == {True, False}
 
 
+@pytest.mark.slow
 def test_damaged_meter_exports_are_read_or_refused():
     outcomes = set()
     for seed in SEEDS[::2]:

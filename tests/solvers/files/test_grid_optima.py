@@ -217,6 +217,7 @@ def commitment_optimum(case):
     return optimum(model, sum(cost for cost, _, _ in units))
 
 
+@pytest.mark.slow
 def test_random_commitment_cases_have_the_published_model_s_optimum():
     feasible = 0
     for seed in SEEDS[::3]:

@@ -342,6 +342,7 @@ def test_times_in_the_middle_of_their_hour():
     assert read(content, stamps="inside").values == expected()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("header", [header for header in LAYOUTS if header != "Fecha;Hora;Load"])
 def test_passing_over_far_days_changes_no_answer(header, monkeypatch):
     monkeypatch.setattr(sys.modules["solvers.files.series.scan"], "_NEVER_SKIMMED", 0)

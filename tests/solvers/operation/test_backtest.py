@@ -224,6 +224,7 @@ def test_bad_input_is_named(request_, measured, options, pointer, words):
     assert words in first.detail
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_random_sites_balance_and_never_beat_perfect_foresight(seed):
     problem = random_problem(seed, steps=4, caps=False, grid=True) | {"start": START, "best_effort": True}

@@ -60,6 +60,7 @@ def test_what_no_longer_fits_before_the_deadline_is_a_miss_and_stays_owed():
     assert "adds 60 MWh to the energy of oven" in results[24].warnings[0]
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize(
     ("algorithm", "cost"), [("auto", {}), ("auto", {"valve_amplitude": 1, "valve_frequency": 1}), ("de", {})]
 )

@@ -217,6 +217,7 @@ def test_a_site_with_no_store_and_no_load_saves_nothing_even_on_a_coarse_front()
     assert baseline_of([20], **fields).cost == near(solve(request_for([20], **fields)).totals.cost)
 
 
+@pytest.mark.kernels
 def test_a_metaheuristic_has_the_same_baseline():
     solver = {"algorithm": "de", "seed": 1, "iterations": 5}
     fields = {"storage": [battery(soc_final=0.8)], "flexible_loads": [pump()], "solver": solver}
@@ -272,6 +273,7 @@ def check_against_the_backtest(request, result):
         assert baseline.cost >= result.totals.cost - 1e-5 * max(abs(result.totals.cost), 1)
 
 
+@pytest.mark.kernels
 @seeds(6)
 def test_on_random_sites_both_commands_agree_and_no_baseline_beats_the_optimum(seed):
     """Each seed takes sites until three had a baseline."""

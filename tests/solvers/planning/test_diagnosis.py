@@ -80,6 +80,7 @@ def test_the_failing_step_carries_its_time():
     assert found.diagnosis.timestamp == "2027-01-01T06:30:00+05:30"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(15))
 def test_lowering_demand_by_the_amount_mends_the_step(seed):
     off = dict.fromkeys(["storage", "flexible", "reserve", "caps", "shedding", "outages"], False)

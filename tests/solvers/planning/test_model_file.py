@@ -61,6 +61,7 @@ def battery(**fields):
     return {"name": "battery", "capacity": 10, "soc_initial": 1, "charge_efficiency": 0.8} | limits | fields
 
 
+@pytest.mark.kernels
 @seeds(60)
 def test_a_mix_with_straight_curves_has_the_results_optimum(path, seed):
     objective = {"kind": "weighted_sum", "weight": (1, 1, 0.4, 0)[seed % 4], "scale": 0.3}
@@ -74,6 +75,7 @@ def test_a_mix_with_straight_curves_has_the_results_optimum(path, seed):
         assert "no schedule is best" in found.message
 
 
+@pytest.mark.kernels
 @seeds(20)
 def test_a_mix_with_bent_curves_has_the_optimum_or_says_that_it_is_a_bound(path, seed):
     found, said = write_and_solve(path, random_mix(seed, curved=True) | {"best_effort": False})
@@ -213,6 +215,7 @@ RELAXATIONS = {
 }
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("name", RELAXATIONS)
 def test_a_relaxation_says_so_and_is_a_close_bound(path, name):
     problem, words = RELAXATIONS[name]

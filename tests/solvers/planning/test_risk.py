@@ -23,6 +23,7 @@ def test_cost_and_emission_follow_the_forecast_error():
     assert found.shortfall_probability == found.surplus_probability == [0]
 
 
+@pytest.mark.slow
 def test_each_steps_chance_of_shortfall_and_surplus():
     found = risk([70, 32], 20, {"sigma": 2})  # G is at p_max, then one sigma above p_min
     assert found.shortfall_probability == pytest.approx([0.5, 0], abs=0.08)
@@ -63,6 +64,7 @@ def greedy_failures(wind, demand, efficiency, curtailable):
     return short, spare
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("efficiency", [1, 0.8])
 @pytest.mark.parametrize("curtailable", [True, False])
 @pytest.mark.parametrize("price", [None, 5])

@@ -99,6 +99,7 @@ def mix_with_banned_stores(seed, power_unit="kW"):
     return problem | {"best_effort": False}
 
 
+@pytest.mark.slow
 @seeds(24)
 def test_agrees_with_the_second_model(seed):
     expected = answer(mix_with_banned_stores(seed)).value

@@ -59,6 +59,7 @@ def test_one_of_a_group_that_starts_as_another_stops_is_counted():
     assert value_from_the_start(Lowered(Request(problem=problem).problem), in_turn, Run(600)) == 16 + 2 * 100
 
 
+@pytest.mark.kernels
 def test_no_search_is_given_a_partial_start(monkeypatch):
     mixed, unset, counted = programs.mixed, [], []
 
