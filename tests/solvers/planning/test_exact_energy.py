@@ -15,6 +15,7 @@ def car(energy, **fields):
     return {"name": "car", "energy": energy, "p_min": 2, "p_max": 5} | fields
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("algorithm", ["auto", "woa", "sacde"])
 def test_a_negative_price_is_no_reason_to_give_more(algorithm):
     result = solved(

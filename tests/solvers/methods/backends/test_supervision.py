@@ -54,6 +54,7 @@ def test_no_chain_of_stages_outlasts_the_limit_by_more_than_the_overrun(monkeypa
     assert now[0] == pytest.approx(1 + budget.OVERRUN_SECONDS)
 
 
+@pytest.mark.processes
 @pytest.mark.parametrize("brief, slow", [(0, 10**9), (0, 0)], ids=["on a thread", "in a process"])
 def test_clarabel_gives_the_same_answer_wherever_it_runs(brief, slow, monkeypatch):
     expected = solve(CURVED).schedule
@@ -78,6 +79,7 @@ def children(monkeypatch, tmp_path):
     return running
 
 
+@pytest.mark.processes
 def test_a_cancel_ends_clarabels_process(children):
     started = children("import time; time.sleep(600)")
     with pytest.raises(Cancelled):
@@ -85,6 +87,7 @@ def test_a_cancel_ends_clarabels_process(children):
     assert not psutil.pid_exists(started[0].pid)
 
 
+@pytest.mark.processes
 def test_clarabel_aborting_fails_the_solve_and_not_the_process(children):
     children("import os; os.kill(os.getpid(), 9)")
     with pytest.raises(Unsolved, match="lack of memory") as raised:
@@ -110,6 +113,7 @@ print(solvers.solve({"problem": large_day(15, 480)}).status)
 """
 
 
+@pytest.mark.processes
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
 @pytest.mark.parametrize("brief", [0, 10**9], ids=["on a thread", "in place"])
 def test_ctrl_c_is_not_swallowed_while_clarabel_runs(brief):

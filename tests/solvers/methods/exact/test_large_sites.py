@@ -60,6 +60,7 @@ def test_a_depots_prices_are_the_cost_of_more_demand():
         )
 
 
+@pytest.mark.kernels
 @seeds(20)
 def test_tying_duals_to_each_other_changes_no_price(seed, monkeypatch):
     request = {"problem": random_mix(seed, steps=6) | {"best_effort": True}, "solver": {"calm": False}}
