@@ -9,7 +9,8 @@ import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -69,6 +70,22 @@ def run_in_tree(tree: Path, name: str, task: Any) -> Any:
     The tree is from `source_at`, or `HERE.parent` for today's code. Both use this environment's packages.
     """
     return _run_script(Path(sys.executable), name, task, os.environ | {"PYTHONPATH": str(tree)})
+
+
+@contextmanager
+def kept_in_tree(tree: Path, name: str) -> Iterator[Callable[[Any], Any]]:
+    """The same for many tasks, in one process that takes a line of JSON for each."""
+    command = [sys.executable, str(HERE / "peers" / f"{name}_peer.py")]
+    environment = os.environ | {"PYTHONPATH": str(tree)}
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, text=True) as peer:
+
+        def ask(task: Any) -> Any:
+            assert peer.stdin and peer.stdout
+            print(json.dumps(task), file=peer.stdin, flush=True)
+            return json.loads(peer.stdout.readline())
+
+        yield ask
 
 
 def _run_script(python: Path, name: str, task: Any, environment: Mapping[str, str]) -> Any:

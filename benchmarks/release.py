@@ -4,14 +4,15 @@ import argparse
 import json
 import logging
 import tempfile
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import Any, NamedTuple
 
 from benchmarks import files
 from benchmarks.backtest import HORIZON_HOURS, household
-from benchmarks.common import HERE, LATEST_RELEASE, one_core, run_in_tree, source_at, table
+from benchmarks.common import HERE, LATEST_RELEASE, kept_in_tree, one_core, source_at, table
 from benchmarks.exact import battery_site, large_day
 from benchmarks.fleets import AMPLE_SECONDS, rippled_day
 from benchmarks.grids import NETWORKS, network_day
@@ -24,8 +25,8 @@ Document = dict[str, Any]
 #: Each row's name, and its work as peers/release_peer.py takes it: `{kind of work: its input}`.
 Workload = dict[str, Document]
 
-RUNS_PER_ROW = 2  # the first may have to load a module
-SECONDS_PER_ROW = 0.5  # a quick one is repeated for this long
+LEAST_TURNS = 3
+SECONDS_PER_TURN = 0.02  # quick work is repeated for this long
 CLASSICS = ("valve13-1800", "valve40-10500", "gaing15-2630", "chiang10-multifuel-2700", "ded5-loss")
 
 
@@ -149,23 +150,24 @@ def warm_up_for(work: list[Document]) -> list[Document]:
     return [solving(example("grid-microgrid")), *small, *readings[:1]]
 
 
-def compare(title: str, workload: Workload, commit: str, rounds: int) -> None:
-    """The trees take turns, so that both meet the same machine. Each row's quickest run counts."""
-    work = list(workload.values())
-    task = {"warm_up": warm_up_for(work), "work": work, "runs": RUNS_PER_ROW, "seconds": SECONDS_PER_ROW}
-    then, now = [], []
-    for _ in range(rounds):
-        then.append(run_in_tree(source_at(commit), "release", task))
-        now.append(run_in_tree(HERE.parent, "release", task))
-
-    rows, ratios = [], []
-    for i, name in enumerate(workload):
-        old, new = (min((each[i] for each in runs), key=lambda run: run["seconds"]) for runs in (then, now))
-        ratios.append(new["seconds"] / old["seconds"])
-        times = (f"{1000 * run['seconds']:,.1f} ms" for run in (old, new))
-        rows.append((name, *times, f"{ratios[-1]:.2f}", f"{new['value'] / old['value'] - 1:+.0e}"))
-    rows.append(("Geometric mean", "", "", f"{geometric_mean(ratios):.2f}", ""))
-    table(title, ("Work", commit, "Today", "Ratio", "Change in value"), rows)
+def compared(workload: Workload, commit: str, seconds: float) -> Iterator[tuple[str, ...]]:
+    """A machine's speed drifts, so the trees take short turns, and the median of the turns' ratios counts."""
+    with kept_in_tree(source_at(commit), "release") as then, kept_in_tree(HERE.parent, "release") as now:
+        for ask in (then, now):
+            ask({"warm_up": warm_up_for(list(workload.values())), "work": []})
+        ratios = []
+        for name, work in workload.items():
+            task = {"warm_up": [], "work": [work], "runs": 1, "seconds": SECONDS_PER_TURN}
+            turns: list[tuple[Document, Document]] = []
+            began = time.monotonic()
+            while len(turns) < LEAST_TURNS or time.monotonic() - began < seconds:
+                turns.append((*then(task), *now(task)))
+            ratios.append(median(new["seconds"] / old["seconds"] for old, new in turns))
+            times = (median(run["seconds"] for run in runs) for runs in zip(*turns, strict=True))
+            old, new = turns[0]
+            change = f"{new['value'] / old['value'] - 1:+.0e}"
+            yield name, *(f"{1000 * each:,.1f} ms" for each in times), f"{ratios[-1]:.2f}", change
+    yield "Geometric mean", "", "", f"{geometric_mean(ratios):.2f}", ""
 
 
 def main(argv: list[str] | None = None) -> None:
@@ -174,14 +176,16 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--only", nargs="+", choices=TABLES, default=list(TABLES), help="default: all")
     parser.add_argument("--cases", type=Path, help="folder of the classic fleets; adds five of them")
     parser.add_argument("--grids", type=Path, help="folder with the pglib-opf cases in opf/; adds two")
-    parser.add_argument("--rounds", type=int, default=2, help="turns that each tree takes (default: 2)")
+    parser.add_argument("--seconds", type=float, default=4, help="spent on each row, at least (default: 4)")
     options = parser.parse_args(argv)
     one_core()
     logging.disable(logging.WARNING)  # the notes on what a conversion leaves out
     with tempfile.TemporaryDirectory() as scratch:
         for name in options.only:
             if workload := TABLES[name](Folders(options.cases, options.grids, Path(scratch))):
-                compare(f"Beside {options.commit}: {name}", workload, options.commit, options.rounds)
+                header = "Work", options.commit, "Today", "Ratio", "Change in value"
+                rows = compared(workload, options.commit, options.seconds)
+                table(f"Beside {options.commit}: {name}", header, rows)
             else:
                 print(f"\nLeft out {name}: give the folder of its data with --grids.")
 

@@ -4,6 +4,7 @@ Each kind of work does its imports and preparation, and returns the part to be t
 """
 
 import json
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -62,23 +63,30 @@ def read(path: str) -> Timed:
 KINDS = {kind.__name__: kind for kind in (solve, replan, backtest, read)}
 
 
+def cpu_seconds() -> float:
+    """With those of the processes that a solve has started."""
+    return time.process_time() + os.times().children_user + os.times().children_system
+
+
 def measure(work: dict, runs: int, seconds: float) -> dict:
     """The least CPU time of so many runs, and of as many more as fit in so many seconds."""
     ((kind, given),) = work.items()
     timed = KINDS[kind](given)
     times: list[float] = []
     while len(times) < runs or sum(times) < seconds:
-        began = time.process_time()
+        began = cpu_seconds()
         value = timed()
-        times.append(time.process_time() - began)
+        times.append(cpu_seconds() - began)
     return {"seconds": min(times), "value": value}
 
 
 def main() -> None:
-    task = json.load(sys.stdin)
-    for work in task["warm_up"]:
-        measure(work, runs=1, seconds=0)
-    print(json.dumps([measure(work, task["runs"], task["seconds"]) for work in task["work"]]))
+    """Answers each line of input with one of output."""
+    for line in sys.stdin:
+        task = json.loads(line)
+        for work in task["warm_up"]:
+            measure(work, runs=1, seconds=0)
+        print(json.dumps([measure(work, task["runs"], task["seconds"]) for work in task["work"]]), flush=True)
 
 
 if __name__ == "__main__":

@@ -57,7 +57,7 @@ class Lowered:
         limits, misses = self.system.limits, []
         for k in sorted(plan.slack, key=lambda k: (limits[k].rank, k)):
             limit, slack = limits[k], plan.slack[k]
-            least = _ROUNDING * self.system.tolerance_of(k)
+            least = _ROUNDING * self.system.tolerance_of(k, plan)
             for step in np.flatnonzero(slack > least).tolist():
                 when = None if limit.rule in AT_THE_END else step
                 misses.append(Miss(kind=limit.kind, name=limit.name, step=when, amount=float(slack[step])))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from solvers.core.arrays import Bools, Floats
 from solvers.schema.result import StopReason
@@ -16,6 +17,10 @@ class Plan:
     flows: Floats  # (T, F)
     #: (T,) for each elastic limit, by its place in `System.limits`. A miss at the end is in the last step.
     slack: dict[int, Floats] = field(default_factory=dict)
+
+    @cached_property
+    def largest_flow(self) -> float:
+        return float(abs(self.flows).max(initial=0))
 
 
 @dataclass(frozen=True)

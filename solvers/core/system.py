@@ -25,6 +25,7 @@ from solvers.core.notions import (
 )
 from solvers.core.plan import Plan
 from solvers.core.specs import Limit, Role, Rule
+from solvers.schema.tolerances import SHARE
 
 _ROUNDING = 1e-10  # of an ordinary total
 
@@ -78,12 +79,14 @@ class System:
     def is_elastic(self, rule: Rule) -> bool:
         return any(self.limits[k].rule is rule for k in self.elastic)
 
-    def tolerance_of(self, k: int) -> float:
-        """For a limit's slack, in its own dimension. A must-run's is a step's hours or nothing."""
+    def tolerance_of(self, k: int, plan: Plan) -> float:
+        """For a limit's slack in a plan, in its own dimension. A must-run's is a step's hours or nothing."""
         limit = self.limits[k]
         if limit.rule is Rule.CAP:
             return self.caps[limit.item].tolerance
-        return 1e-2 * self.hours[0] if limit.rule is Rule.MUST_RUN else self.tolerance
+        if limit.rule is Rule.MUST_RUN:
+            return 1e-2 * self.hours[0]
+        return max(self.tolerance, SHARE * plan.largest_flow)
 
     def weight_of(self, k: int) -> float:
         """What makes a limit's slack about as large as a power's, so that ranks can be weighed together."""

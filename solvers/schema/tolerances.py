@@ -7,15 +7,16 @@ from solvers.schema.problem import Problem
 from solvers.schema.series import as_list
 
 SHARE = 1e-6
+_WITHOUT_DEMAND = 0.01
 #: Of what the site could emit. A cap of nothing still has to let a solver's rounding pass.
 _EMISSION_ROUNDING = 1e-9
 
 
 def site_power(problem: Problem) -> float:
-    """Peak demand over all buses. A site without any is as large as its smallest asset."""
+    """Peak demand over all buses. A site without any takes a small share of its smallest asset."""
     demands = [problem.demand, *(as_list(bus.demand) for bus in problem.buses)]
     peak = max(max(max(demand), -min(demand)) for demand in demands)
-    return peak or min(filter(None, _ratings(problem)), default=1.0)
+    return peak or _WITHOUT_DEMAND * min(filter(None, _ratings(problem)), default=1.0)
 
 
 def _ratings(problem: Problem) -> Iterator[float]:

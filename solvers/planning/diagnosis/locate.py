@@ -65,13 +65,13 @@ def _first_miss(system: System, plan: Plan, limits: list[int], first: int) -> in
     missed = np.zeros(system.steps + 1, dtype=bool)
     missed[-1] = True
     for k in plan.slack.keys() & set(limits):
-        missed[:-1] |= plan.slack[k] > 1e-4 * system.tolerance_of(k)
+        missed[:-1] |= plan.slack[k] > 1e-4 * system.tolerance_of(k, plan)
     return first + int(missed[first:].argmax())
 
 
 def _missed(system: System, plan: Plan, limits: list[int], step: int) -> list[int]:
     slack = {k: plan.slack[k][step] for k in limits if k in plan.slack}
-    missed = [k for k, amount in slack.items() if amount > _ROUNDING * system.tolerance_of(k)]
+    missed = [k for k, amount in slack.items() if amount > _ROUNDING * system.tolerance_of(k, plan)]
     if not missed:
         return []
     leading = min(system.limits[k].rank for k in missed)
