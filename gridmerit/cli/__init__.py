@@ -11,6 +11,8 @@ from typing import Annotated
 
 import typer
 
+from worker.tuning import reuse_freed_memory
+
 #: Each command is the function of that name in this module of the package.
 COMMANDS = {
     "solve": "solve",
@@ -59,6 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         os.environ.setdefault(variable, "1")
     if arguments and arguments[0] in _BRIEF:
         _spare_the_collector()
+    reuse_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal's code page lacks

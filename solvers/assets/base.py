@@ -47,8 +47,14 @@ class Asset:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.power_unit = problem.units.power
-        self.energy_unit = f"{problem.units.power}h"
+
+    @property
+    def power_unit(self) -> str:
+        return self.problem.units.power
+
+    @property
+    def energy_unit(self) -> str:
+        return f"{self.power_unit}h"
 
     def decisions(self, plan: "Plan") -> Iterator[Decision]:
         """Its part of a schedule."""

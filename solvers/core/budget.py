@@ -27,6 +27,7 @@ SEARCH_BEFORE_BASELINE = Allowance(0.7)
 LEAST_MISS = Allowance(0.25, at_least=0.5, quiet=True)  # for each rank that gives way
 ENDS_FOR_ECED = Allowance(0.4, at_least=0.3)
 ENDS_FOR_FRONT = Allowance(0.25, at_least=0.3)
+GENEROUS_LOADS = Allowance(0.5)  # the solve in which loads may get more than their energy
 SEARCH_BEFORE_TIE_BREAK = Allowance(0.7)
 CALM_SWITCHING = Allowance(0.5, quiet=True)
 CALM_DISPATCH = Allowance(0.5, at_least=0.2, quiet=True)

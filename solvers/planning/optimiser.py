@@ -12,7 +12,7 @@ from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.methods import selection
 from solvers.methods.minimiser import until_found
-from solvers.planning import heuristic
+from solvers.planning import exact_energy, heuristic
 from solvers.planning.findings import Findings
 from solvers.planning.finishing import calm_and_priced, calm_as_clean
 from solvers.planning.objectives.goals import goal_of
@@ -110,6 +110,8 @@ class Optimiser:
         elif goal.tie_break:
             part = run.part(budget.SEARCH_BEFORE_TIE_BREAK)
             found = until_found(self.method.minimise, run)(system, goal.costs, part, self.tolerance)
+        elif self.method.name == "exact":
+            found = exact_energy.minimise(system, goal.costs, run, self.tolerance)
         else:
             found = self.method.minimise(system, goal.costs, run, self.tolerance)
         if ends and goal.value(end := min(ends.cheapest, ends.cleanest, key=goal.value)) < found.value - 1e-9:

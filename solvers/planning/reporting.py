@@ -27,13 +27,11 @@ def result_of(request: Request, lowered: Lowered, findings: Findings, run: Run) 
     problem, outcome, plan = request.problem, findings.outcome, findings.outcome.plan
     assert plan is not None
     misses = lowered.misses(plan)
-    prices = None if outcome.prices is None else dict(zip(problem.bus_names(), outcome.prices.T, strict=True))
-    schedule, checked = schedules.verified(problem, lowered.decisions(plan), misses, prices)
+    schedule, checked = schedules.verified(problem, lowered.decisions(plan), misses, outcome.prices)
     objective = value_of(problem, request.objective, checked.accounts, findings.extremes)
     warnings = [*schedules.warnings(problem, schedule, misses, checked.tolerance), *findings.warnings]
     warnings += [f"The time limit left no time for {what}." for what in run.left_out]
-    rounding = _rounding(findings, objective, checked.accounts.totals.cost)
-    optimal = _add_bound(objective, outcome.bound, rounding, warnings)
+    optimal = _add_bound(objective, findings, checked.accounts.totals.cost, warnings)
     reason: StopReason = outcome.stop_reason
     if run.outgrew_memory and not optimal:
         warnings.append("So many lines bind that the model outgrew its memory; this is the best so far.")
@@ -71,24 +69,23 @@ def result_of(request: Request, lowered: Lowered, findings: Findings, run: Run) 
     return result
 
 
-def _add_bound(objective: ObjectiveValue, bound: float, rounding: float, warnings: list[str]) -> bool:
+def _add_bound(objective: ObjectiveValue, findings: Findings, cost: float, warnings: list[str]) -> bool:
     """Returns whether the value is proved optimal."""
-    if objective.value is None or not math.isfinite(bound):
+    value, bound = objective.value, findings.outcome.bound
+    if value is None or not math.isfinite(bound):
         return False
-    allowed = OPTIMAL_GAP * abs(objective.value)
-    if bound - objective.value > max(allowed, 100 * rounding):
-        warnings.append("The bound came out above this schedule's value, so it is withheld.")
-        return False
-    is_rounding = allowed < objective.value - bound <= rounding
-    objective.lower_bound = objective.value if is_rounding else min(bound, objective.value)
-    objective.gap = (objective.value - objective.lower_bound) / max(abs(objective.value), 1e-9)
-    return objective.value - objective.lower_bound <= allowed
-
-
-def _rounding(findings: Findings, objective: ObjectiveValue, cost: float) -> float:
-    """Of the objective's value. A ratio's function is for the emission, less the ratio times the cost."""
-    rounding = findings.system.rounding_of(findings.costs)
-    return rounding / cost if objective.kind == "fractional" and cost > 0 else rounding
+    allowed = OPTIMAL_GAP * abs(value)
+    if abs(value - bound) > allowed:  # near 0, that may be rounding
+        rounding = findings.system.rounding_of(findings.costs)
+        if objective.kind == "fractional":  # its function is the emission, less the ratio times the cost
+            rounding /= cost
+        if bound - value > 100 * rounding:
+            warnings.append("The bound came out above this schedule's value, so it is withheld.")
+            return False
+        bound = value if value - bound <= rounding else bound
+    objective.lower_bound = min(bound, value)
+    objective.gap = (value - objective.lower_bound) / max(abs(value), 1e-9)
+    return value - objective.lower_bound <= allowed
 
 
 def _add_front(result: Result, request: Request, lowered: Lowered, findings: Findings) -> None:

@@ -1,7 +1,7 @@
 """Between a method's decisions and the documents that clients read."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -24,9 +24,9 @@ def verified(
     problem: Problem,
     decisions: Decisions,
     misses: Sequence[Miss] = (),
-    prices: Mapping[str, Floats] | None = None,
+    prices: Floats | None = None,
 ) -> tuple[Schedule, Audit]:
-    """The only way from decisions to a schedule: through the verifier. `prices` are by bus."""
+    """The only way from decisions to a schedule: through the verifier. `prices` are (steps, buses)."""
     checked = audit(problem, decisions, misses)
     if checked.violations:
         message = f"The verifier rejected the solver's schedule. {checked.violations[0].message}."
@@ -35,7 +35,7 @@ def verified(
 
 
 def schedule_of(
-    problem: Problem, decisions: Decisions, checked: Audit, prices: Mapping[str, Floats] | None = None
+    problem: Problem, decisions: Decisions, checked: Audit, prices: Floats | None = None
 ) -> Schedule:
     """The schedule of decisions that passed this audit."""
     assert not checked.violations
@@ -51,14 +51,17 @@ def schedule_of(
 
     # A network has thousands of these lists, so they are not validated, which would copy each.
     tables = (_rows(table) for table in (accounts.demand, accounts.unserved, accounts.spilled))
+    names = problem.bus_names()
     buses = {
         name: BusSchedule.model_construct(
             demand=demand,
             unserved=unserved,
             spilled=spilled,
-            marginal_price=_prices((prices or {}).get(name)),
+            marginal_price=price,
         )
-        for name, demand, unserved, spilled in zip(problem.bus_names(), *tables, strict=True)
+        for name, price, demand, unserved, spilled in zip(
+            names, _prices(prices, len(names)), *tables, strict=True
+        )
     }
     main = buses.pop(problem.bus)
     schedule = Schedule(
@@ -88,11 +91,14 @@ def _listed(values: Floats) -> list[Any]:
     return (values + 0.0).tolist()  # adding zero turns -0.0 into 0.0
 
 
-def _prices(prices: Floats | None) -> list[float | None] | None:
+def _prices(prices: Floats | None, buses: int) -> list[Any]:
+    """Each bus's, with None where there is none."""
     if prices is None:
-        return None
-    listed = _listed(prices)
-    return listed if math.isfinite(sum(listed)) else [p if math.isfinite(p) else None for p in listed]
+        return [None] * buses
+    by_bus = _listed(prices.T)
+    if np.isfinite(prices).all():
+        return by_bus
+    return [[price if math.isfinite(price) else None for price in row] for row in by_bus]
 
 
 def proposed(problem: Problem, schedule: ProposedSchedule) -> Decisions:

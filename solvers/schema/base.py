@@ -122,7 +122,7 @@ def field_errors(errors: Sequence[Mapping[str, Any]]) -> list[FieldError]:
 
 
 def _printable(text: str) -> str:
-    if _UNPRINTABLE.search(text):
+    if not text.isprintable() and _UNPRINTABLE.search(text):
         raise ValueError("Must not contain control characters")
     if not text.strip():
         raise ValueError("Must not be blank")

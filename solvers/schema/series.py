@@ -306,6 +306,8 @@ def find_series(model: BaseModel, place: Location = ()) -> Iterator[tuple[Locati
         if lists_models:
             for i, item in enumerate(value):
                 yield from find_series(item, (*place, name, i))
+        elif type(value) is list:  # the usual case, of which a network has thousands
+            yield (*place, name), value
         else:
             yield from _find(value, (*place, name))
 

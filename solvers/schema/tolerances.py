@@ -15,7 +15,7 @@ _EMISSION_ROUNDING = 1e-9
 def site_power(problem: Problem) -> float:
     """Peak demand over all buses. A site without any takes a small share of its smallest asset."""
     demands = [problem.demand, *(as_list(bus.demand) for bus in problem.buses)]
-    peak = max(max(max(demand), -min(demand)) for demand in demands)
+    peak = max(max(map(max, demands)), -min(map(min, demands)))
     return peak or _WITHOUT_DEMAND * min(filter(None, _ratings(problem)), default=1.0)
 
 

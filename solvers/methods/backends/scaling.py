@@ -100,13 +100,16 @@ class Scaled:
         ends = whole.value * whole.low[whole.column], whole.value * whole.high[whole.column]
         least, most = whole.row_sums(np.minimum(*ends)), whole.row_sums(np.maximum(*ends))
         live = self.free[whole.column] & (whole.value != 0)
-        value = whole.value * scale[whole.column]
+        column_scale = scale[whole.column]
+        value = whole.value * column_scale
+        magnitude = np.abs(value)
+        live_magnitude = magnitude * live
         # Rows are sized by their continuous columns, so that a tolerance on one is a tolerance on power.
         size, fallback = np.zeros((2, len(least)))
-        np.maximum.at(size, whole.row, np.abs(value) * (live & (scale[whole.column] != 1)))
-        np.maximum.at(fallback, whole.row, np.abs(value) * live)
+        np.maximum.at(size, whole.row, live_magnitude * (column_scale != 1))
+        np.maximum.at(fallback, whole.row, live_magnitude)
         self._row_scale = _power_of_two(np.where(size > 1e-4 * fallback, size, fallback))
-        slack = 1e-9 * whole.row_sums(np.abs(value))
+        slack = 1e-9 * whole.row_sums(magnitude)
         self.infeasible = bool(((least > whole.row_high + slack) | (most < whole.row_low - slack)).any())
 
         low = np.where(least < whole.row_low, whole.row_low, -np.inf)

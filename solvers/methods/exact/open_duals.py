@@ -11,6 +11,7 @@ from solvers.methods.backends.scaling import summed
 
 NO_EFFECT = 1e-9
 _MOST_TO_FACTORISE = 4_000_000  # entries
+_FEW_ENTRIES = 100  # among fewer, tying costs more than it saves
 _WIDEST_RATIO = 1e6  # between two duals that are tied
 
 
@@ -33,7 +34,8 @@ class OpenDuals:
             # Along a chain of steps, settling takes a round for each, and tying halves the chain.
             if len(self._row) > 0.8 * before:
                 run.check()
-                if not self._tie() and len(self._row) == before:
+                tied = len(self._row) > _FEW_ENTRIES and self._tie()
+                if not tied and len(self._row) == before:
                     break
         self.unknown: Bools = self._open[self.leader]
 

@@ -51,6 +51,22 @@ def others(draws: Floats, size: int, taken: Ints, chosen: Ints) -> None:
 
 
 @entry
+def pick_from_two(x: Floats, y: Floats, members: Ints, picked: Floats) -> None:
+    """The members of y are numbered after those of x."""
+    lanes, genes, size = picked.shape
+    count = x.shape[2]
+    both = np.empty(count + y.shape[2])
+    for lane in range(lanes):
+        for d in range(genes):
+            for n in range(count):
+                both[n] = x[lane, d, n]
+            for n in range(y.shape[2]):
+                both[np.uint64(count + n)] = y[lane, d, n]
+            for n in range(size):
+                picked[lane, d, n] = both[np.uint64(members[lane, 0, n])]
+
+
+@entry
 def pick(x: Floats, members: Ints, picked: Floats) -> None:
     lanes, genes, size = picked.shape
     if len(members) != lanes:

@@ -124,9 +124,18 @@ class Mayflies:
             self.hatch(s.pick(young, daughters), s.pick(f, daughters)),
         )
 
-    def fittest(self, *groups: Flies) -> Flies:
-        order = join(*(flies.f for flies in groups)).argsort()[..., : self.s.size]
-        return Flies(*(self.s.pick(trait, order) for trait in map(join, *groups)))
+    def fittest(self, flies: Flies, young: Flies | None = None) -> Flies:
+        if young is None:
+            order = flies.f.argsort()[..., : self.s.size]
+            return Flies(*(self.s.pick(trait, order) for trait in flies))
+        from solvers.methods.metaheuristics.kernels.population import pick_from_two
+
+        # Joining the two groups first would copy every trait once more.
+        order = np.ascontiguousarray(join(flies.f, young.f).argsort()[..., : self.s.size])
+        survivors = Flies(*(np.empty((*trait.shape[:2], order.shape[2])) for trait in flies))
+        for old, new, kept in zip(flies, young, survivors, strict=True):
+            pick_from_two(np.ascontiguousarray(old), np.ascontiguousarray(new), order, kept)
+        return survivors
 
 
 def search(s: Swarm, p: Parameters) -> None:

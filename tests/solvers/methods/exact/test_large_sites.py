@@ -71,6 +71,7 @@ def test_tying_duals_to_each_other_changes_no_price(seed, monkeypatch):
         schedule = solve(request).schedule
         return np.array([bus.marginal_price for bus in (schedule, *schedule.buses.values())], dtype=float)
 
+    monkeypatch.setattr(open_duals, "_FEW_ENTRIES", 0)
     tied = nodal_prices()
     monkeypatch.setattr(open_duals.OpenDuals, "_tie", lambda _: False)
     np.testing.assert_allclose(tied, nodal_prices(), rtol=1e-6, atol=1e-7)
