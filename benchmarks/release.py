@@ -7,7 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import fmean, geometric_mean
 from typing import Any, NamedTuple
 
 from benchmarks import files
@@ -151,19 +151,21 @@ def warm_up_for(work: list[Document]) -> list[Document]:
 
 
 def compared(workload: Workload, commit: str, seconds: float) -> Iterator[tuple[str, ...]]:
-    """A machine's speed drifts, so the trees take short turns, and the median of the turns' ratios counts."""
+    """A machine's speed drifts, so the trees take short turns, and the mean of each one's counts."""
     with kept_in_tree(source_at(commit), "release") as then, kept_in_tree(HERE.parent, "release") as now:
         for ask in (then, now):
             ask({"warm_up": warm_up_for(list(workload.values())), "work": []})
         ratios = []
         for name, work in workload.items():
             task = {"warm_up": [], "work": [work], "runs": 1, "seconds": SECONDS_PER_TURN}
+            for ask in (then, now):
+                ask(task)  # it may have to load a module
             turns: list[tuple[Document, Document]] = []
             began = time.monotonic()
             while len(turns) < LEAST_TURNS or time.monotonic() - began < seconds:
                 turns.append((*then(task), *now(task)))
-            ratios.append(median(new["seconds"] / old["seconds"] for old, new in turns))
-            times = (median(run["seconds"] for run in runs) for runs in zip(*turns, strict=True))
+            times = [fmean(run["seconds"] for run in runs) for runs in zip(*turns, strict=True)]
+            ratios.append(times[1] / times[0])
             old, new = turns[0]
             change = f"{new['value'] / old['value'] - 1:+.0e}"
             yield name, *(f"{1000 * each:,.1f} ms" for each in times), f"{ratios[-1]:.2f}", change

@@ -16,10 +16,10 @@ if TYPE_CHECKING:
 
 
 def lower(problem: Problem, builder: "Builder") -> list[Asset]:
-    return [Lines(problem, builder)] if problem.lines else []
+    return [LinesAsset(problem, builder)] if problem.lines else []
 
 
-class Lines(Asset):
+class LinesAsset(Asset):
     """All of them as one, since a network has thousands."""
 
     def __init__(self, problem: Problem, builder: "Builder") -> None:

@@ -97,32 +97,41 @@ class Scaled:
 
     def _constraints(self) -> Matrix:
         whole, scale = self._whole, self._scale
-        ends = whole.value * whole.low[whole.column], whole.value * whole.high[whole.column]
-        least, most = whole.row_sums(np.minimum(*ends)), whole.row_sums(np.maximum(*ends))
-        live = self.free[whole.column] & (whole.value != 0)
-        column_scale = scale[whole.column]
+        row, column = whole.row, whole.column
+        # A network's lines give these arrays a million entries, so they are reused where they can be.
+        at_low, at_high = whole.low.take(column), whole.high.take(column)
+        at_low *= whole.value
+        at_high *= whole.value
+        is_live = self.free.take(column) & (whole.value != 0)
+        shift = whole.row_sums(np.where(is_live, 0, at_low)) if self._fixed.any() else 0.0
+        least = whole.row_sums(np.minimum(at_low, at_high))
+        most = whole.row_sums(np.maximum(at_low, at_high, out=at_low))
+        column_scale = scale.take(column)
         value = whole.value * column_scale
-        magnitude = np.abs(value)
-        live_magnitude = magnitude * live
-        # Rows are sized by their continuous columns, so that a tolerance on one is a tolerance on power.
-        size, fallback = np.zeros((2, len(least)))
-        np.maximum.at(size, whole.row, live_magnitude * (column_scale != 1))
-        np.maximum.at(fallback, whole.row, live_magnitude)
-        self._row_scale = _power_of_two(np.where(size > 1e-4 * fallback, size, fallback))
+        magnitude = np.abs(value, out=at_high)
         slack = 1e-9 * whole.row_sums(magnitude)
         self.infeasible = bool(((least > whole.row_high + slack) | (most < whole.row_low - slack)).any())
+
+        # Rows are sized by their continuous columns, so that a tolerance on one is a tolerance on power.
+        size, fallback = np.zeros((2, len(least)))
+        magnitude *= is_live
+        np.maximum.at(fallback, row, magnitude)
+        magnitude *= column_scale != 1
+        np.maximum.at(size, row, magnitude)
+        self._row_scale = _power_of_two(np.where(size > 1e-4 * fallback, size, fallback))
 
         low = np.where(least < whole.row_low, whole.row_low, -np.inf)
         high = np.where(most > whole.row_high, whole.row_high, np.inf)
         equal = whole.row_low == whole.row_high
         low[equal] = high[equal] = whole.row_low[equal]
         self.kept = (np.isfinite(low) | np.isfinite(high)) & (fallback > 0)
-        live &= self.kept[whole.row]
-        shift, row = whole.times(self._fixed), whole.row[live]
+        live = np.flatnonzero(is_live & self.kept.take(row))
+        row, value = row.take(live), value.take(live)
+        value /= self._row_scale.take(row)
         return Matrix(
-            row=(np.cumsum(self.kept) - 1)[row],
-            column=self.index[whole.column[live]],
-            value=value[live] / self._row_scale[row],
+            row=(np.cumsum(self.kept) - 1).take(row),
+            column=self.index.take(column.take(live)),
+            value=value,
             row_low=((np.minimum(low, most) - shift) / self._row_scale)[self.kept],
             row_high=((np.maximum(high, least) - shift) / self._row_scale)[self.kept],
             low=(whole.low / scale)[self.free],
