@@ -14,7 +14,7 @@ from solvers.errors import Unsolved
 from solvers.schema.decisions import Decisions
 from solvers.schema.problem import Problem
 from solvers.schema.result import Failure, Miss
-from solvers.schema.tolerances import site_power
+from solvers.schema.tolerances import power_without_demand
 
 #: Of the tolerance. A smaller miss is rounding, and the verifier passes it unlisted.
 _ROUNDING = 0.5
@@ -23,7 +23,7 @@ _ROUNDING = 0.5
 class Lowered:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        builder = Builder(problem.hours(), problem.bus_names(), site_power(problem))
+        builder = Builder(problem.hours(), problem.bus_names(), power_without_demand(problem))
         self.assets = [asset for kind in KINDS for asset in kind.lower(problem, builder)]
         self.system, self._pricing = builder.build()
         #: What the request calls the system's parts, by kind.

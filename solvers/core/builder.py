@@ -19,8 +19,10 @@ from solvers.schema.tolerances import SHARE
 class Builder:
     """Each `add_` method returns the index of what it added. The first bus is the main one."""
 
-    def __init__(self, hours: Sequence[float], bus_names: Sequence[str], site_power: float) -> None:
-        self._site_power = site_power
+    def __init__(
+        self, hours: Sequence[float], bus_names: Sequence[str], power_without_demand: float = 0.0
+    ) -> None:
+        self._power_without_demand = power_without_demand
         self.hours: Floats = np.array(hours, dtype=float)
         self.steps = len(hours)
         self._bus_index = {name: i for i, name in enumerate(bus_names)}
@@ -104,13 +106,12 @@ class Builder:
 
     def build(self) -> tuple[System, Pricing]:
         buses, network, losses = self._buses(), self._network(), self._losses()
+        site_power = float(np.abs(buses.demand).max()) or self._power_without_demand
         units = stacking.units(self._units, self.hours, network)
         byproducts = stacking.byproducts(self._units)
-        reservoirs = stacking.reservoirs(self._reservoirs, self._flows, self.hours, network, self._site_power)
+        reservoirs = stacking.reservoirs(self._reservoirs, self._flows, self.hours, network, site_power)
         flows = stacking.flows(self._flows, reservoirs, self.hours)
-        flows = stacking.with_finite_limits(
-            flows, buses, units, byproducts, losses, network, self._site_power
-        )
+        flows = stacking.with_finite_limits(flows, buses, units, byproducts, losses, network, site_power)
         pricing = Pricing(self._units, self._flows, self._reservoirs, reservoirs, self.hours)
         # The verifier's tolerance also grows with the schedule's largest power, which is at least `forced`.
         forced = max(
@@ -118,7 +119,7 @@ class Builder:
         )
         system = System(
             hours=self.hours,
-            tolerance=SHARE * max(self._site_power, float(forced)),
+            tolerance=SHARE * max(site_power, float(forced)),
             buses=buses,
             network=network,
             losses=losses,

@@ -51,9 +51,10 @@ def schedule_of(
 
     # A network has thousands of these lists, so they are not validated, which would copy each.
     tables = (_rows(table) for table in (accounts.demand, accounts.unserved, accounts.spilled))
-    names = problem.bus_names()
+    names, every_field = problem.bus_names(), set(BusSchedule.model_fields)
     buses = {
         name: BusSchedule.model_construct(
+            every_field,
             demand=demand,
             unserved=unserved,
             spilled=spilled,

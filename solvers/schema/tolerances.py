@@ -13,10 +13,21 @@ _EMISSION_ROUNDING = 1e-9
 
 
 def site_power(problem: Problem) -> float:
-    """Peak demand over all buses. A site without any takes a small share of its smallest asset."""
-    demands = [problem.demand, *(as_list(bus.demand) for bus in problem.buses)]
-    peak = max(max(map(max, demands)), -min(map(min, demands)))
-    return peak or _WITHOUT_DEMAND * min(filter(None, _ratings(problem)), default=1.0)
+    """Peak demand over all buses, or what stands in for it."""
+    demands = list(_demands(problem))
+    return max(max(map(max, demands)), -min(map(min, demands))) or power_without_demand(problem)
+
+
+def power_without_demand(problem: Problem) -> float:
+    """0 for a site that has any demand. One that has none takes a small share of its smallest asset."""
+    if any(map(any, _demands(problem))):
+        return 0.0
+    return _WITHOUT_DEMAND * min(filter(None, _ratings(problem)), default=1.0)
+
+
+def _demands(problem: Problem) -> Iterator[list[float]]:
+    yield problem.demand
+    yield from (as_list(bus.demand) for bus in problem.buses)
 
 
 def _ratings(problem: Problem) -> Iterator[float]:

@@ -9,7 +9,7 @@ from solvers.core.arrays import Floats
 from solvers.schema.decisions import Decisions
 from solvers.schema.problem import Problem
 from solvers.schema.result import Miss
-from solvers.schema.tolerances import SHARE, site_power
+from solvers.schema.tolerances import SHARE, power_without_demand
 from solvers.schema.totals import CostBreakdown, PeakCharged
 from solvers.schema.verification import Violation
 
@@ -63,8 +63,7 @@ class Ledger:
         self.hours = np.array(problem.hours())
         self.energy_unit = f"{problem.units.power}h"
         self.demand = self.table([problem.demand, *(bus.demand for bus in problem.buses)])
-        least = 0.0 if self.demand.any() else site_power(problem)
-        self.tolerance = SHARE * max(least, _largest_power(self.demand, decisions))
+        self.tolerance = SHARE * max(power_without_demand(problem), _largest_power(self.demand, decisions))
         self.bus_rows: dict[str | None, int] = {name: i for i, name in enumerate(problem.bus_names())}
         self.bus_rows[None] = 0
         #: The buses whose assets count as reserve.

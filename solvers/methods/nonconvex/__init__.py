@@ -15,7 +15,7 @@ _AMPLE_SECONDS = 600
 @cache
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache."""
-    builder = Builder(hours=[1.0, 1.0], bus_names=["main"], site_power=3.5)
+    builder = Builder(hours=[1.0, 1.0], bus_names=["main"])
     builder.set_demand(0, [2.0, 3.5])
     rippled = Piece(0.0, 4.0, Rate(poly=(0.0, 1.0, 0.0, 0.0), valve=1.0, frequency=1.0))
     for _ in range(2):
