@@ -17,6 +17,8 @@ from solvers.schema.verification import MAX_MISSES
 
 #: A front's schedules are all kept as documents, which weigh several times a population's arrays.
 FRONT_POINT_WEIGHT = 5
+#: So many products of a power and a shift factor count as one value of a population.
+LINE_PRODUCTS_PER_VALUE = 5
 #: In all of a problem's series by the clock together.
 MOST_BANDS = 50_000
 _LONGEST = dict.fromkeys(ASSET_FIELDS, MAX_ASSETS) | {"buses": MAX_BUSES, "lines": MAX_LINES}
@@ -98,7 +100,7 @@ def check_question(question: Question, settings: Settings, place: str = "") -> N
 def check_request(request: Request, settings: Settings) -> None:
     check_question(request, settings)
     size = request.problem.size()
-    _check_memory(request, request.solver, settings, "")
+    _check_one_solve(request, request.solver, settings, "")
     _check_solver(request.solver, "/solver", size, settings)
     if request.uncertainty:
         work = request.uncertainty.scenarios * size
@@ -111,13 +113,25 @@ def check_study(study: StudyRequest, settings: Settings) -> None:
         place = f"/problems/{k}" if study.problems else ""
         check_question(case, settings, place)
         for solver in {solver.algorithm in EXACT_METHODS: solver for solver in study.solvers}.values():
-            _check_memory(case, solver, settings, place)
+            _check_one_solve(case, solver, settings, place)
     sizes, jobs = [case.problem.size() for case in cases], len(study.solvers) * study.trials
     what = "Problems x solvers x trials" if study.problems else "Solvers x trials"
     _within(settings, "max_study_jobs", "/trials", what, study.size())
     _within(settings, "max_search_size", "/trials", f"{what} x steps x assets", jobs * sum(sizes))
     for i, solver in enumerate(study.solvers):
         _check_solver(solver, f"/solvers/{i}", max(sizes), settings, study.evaluations)
+
+
+def _check_one_solve(question: Question, solver: Solver, settings: Settings, place: str) -> None:
+    _check_memory(question, solver, settings, place)
+    problem = question.problem
+    if solver.algorithm not in EXACT_METHODS and problem.lines:
+        # Judging one candidate cannot be interrupted, and weighs every power against every line.
+        sheds = problem.unserved_energy_cost is not None
+        powers = problem.width() - len(problem.lines) - (0 if sheds else len(problem.buses))
+        work = problem.steps * len(problem.lines) * powers // LINE_PRODUCTS_PER_VALUE
+        what = f"For a metaheuristic, steps x lines x assets / {LINE_PRODUCTS_PER_VALUE}"
+        _within(settings, "max_search_size", f"{place}/problem/lines", what, work)
 
 
 def _check_memory(question: Question, solver: Solver, settings: Settings, place: str) -> None:

@@ -29,6 +29,7 @@ def run_request(
     seed = secrets.randbelow(2**31) if solver.seed is None else solver.seed
     run = Run(solver.time_limit_seconds, seed, on_progress, should_stop)
     lowered = Lowered(problem)
+    run.expired()  # lowering a large problem takes a second, in which it may have been cancelled
     optimiser = Optimiser.of(request, lowered)
     with run.paused():
         optimiser.warm_up()

@@ -7,9 +7,10 @@ import numpy as np
 
 from solvers.core.costs import CostFunction, Goal
 from solvers.core.front import hypervolume
-from solvers.core.plan import Outcome, Plan
+from solvers.core.plan import Outcome, OutOfTime, Plan
 from solvers.core.run import Run
 from solvers.core.system import System
+from solvers.methods.backends.supervision import prepared
 from solvers.methods.metaheuristics import registry
 from solvers.methods.metaheuristics.archive import Archive, FrontSubproblem
 from solvers.methods.metaheuristics.budget import Budget, Stop
@@ -82,6 +83,15 @@ class _Campaign:
         return True
 
 
+def _scoreboard(system: System, goal: Goal, also: list[CostFunction], run: Run) -> Scoreboard | None:
+    """None if time ends first. It needs every line's shift factors, which take seconds on a large network."""
+    factors = system.network.lines.origin.size * len(system.network.island)
+    try:
+        return prepared(lambda: Scoreboard(system, goal, also), factors, run)
+    except OutOfTime:
+        return None
+
+
 def search(
     system: System,
     goal: Goal,
@@ -91,7 +101,8 @@ def search(
     rescue: Rescue | None = None,
 ) -> Outcome:
     """The best schedule that the algorithm finds. The bound serves only to stop at `solver.tolerance`."""
-    scoreboard = Scoreboard(system, goal)
+    if (scoreboard := _scoreboard(system, goal, [], run)) is None:
+        return Outcome(stop_reason="time_limit")
     rounding = 0.0 if goal.divisor else system.rounding_of(goal.costs)
 
     def trace() -> None:
@@ -126,7 +137,8 @@ def search_front(
 
     Thinning can lose a little of it. The extremes only scale that measure; the algorithm never sees them.
     """
-    scoreboard = Scoreboard(system, Goal(cost), also=[emission])
+    if (scoreboard := _scoreboard(system, Goal(cost), [emission], run)) is None:
+        return [], "time_limit"
     archive = Archive(points)
     best, volume = archive.schedules, -math.inf
 

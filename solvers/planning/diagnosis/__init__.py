@@ -31,7 +31,8 @@ def diagnose(lowered: Lowered, allowed: Sequence[Stage], run: Run) -> Failure:
             raise OnlyRounding(stages)
         failure = first_failure(system, blank, gives_way, best_effort, part)
     except (OutOfTime, Infeasible):
-        advice = "Raise time_limit_seconds" if part.expired() else "Check for a number far out of scale"
+        out_of_time = part.expired() or part.tally.cut_short
+        advice = "Raise time_limit_seconds" if out_of_time else "Check for a number far out of scale"
         return Failure(
             code="infeasible",
             message=f"No schedule meets every constraint, but the step that fails was not found. {advice}.",

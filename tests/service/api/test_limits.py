@@ -3,7 +3,7 @@
 import psutil
 import pytest
 
-from benchmarks.shapes import committed_units, stores
+from benchmarks.shapes import buses, committed_units, stores
 from gridmerit import read_request
 from tests.cases import shared_file
 from tests.support import eventually, oversized, serve
@@ -71,3 +71,10 @@ def test_a_request_is_refused_by_the_memory_that_it_would_take(idle):
 def test_the_large_benchmarks_are_admitted(name, idle):
     document = read_request(shared_file(f"grids/{name}"))
     assert idle.submit(document.get("request", document))["status"] == "queued"
+
+
+def test_a_metaheuristic_is_refused_a_network_on_which_one_candidate_takes_seconds(idle):
+    request = {"problem": buses(2500)}
+    assert idle.submit(request)["status"] == "queued"
+    reply = idle.client.post("/v1/jobs", json=request | {"solver": {"algorithm": "woa"}})
+    assert "MAX_SEARCH_SIZE" in refused(reply, 422, "/problem/lines")
