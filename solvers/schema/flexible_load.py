@@ -25,7 +25,7 @@ class FlexibleLoad(Asset, Stateful):
     p_max: Annotated[NonNegativeSeries, about("Series: most drawn; 0 outside the window.", 2, "power")]
     p_min: Annotated[
         NonNegative,
-        about("It draws 0 or at least this, and may get one full step of it beyond energy.", 1, "power"),
+        about("It draws 0 or at least this. It exceeds energy only if no plan avoids that.", 1, "power"),
     ] = 0
     uninterruptible: Annotated[Flag, about("One unbroken run. Needs p_min.", False)] = False
     running: Annotated[Flag, about("It was drawing just before step 0.", False)] = False
