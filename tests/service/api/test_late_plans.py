@@ -30,6 +30,8 @@ class Depot:
         }
         if isinstance(follows, dict):
             follows = follows["id"]
+        if follows:  # or the energy would stay due at the end of a replay, which is over
+            problem["initial_state"] = {"flexible_loads": {"van": {"renews_at": self.at(4)}}}
         job = self.server.solve({"problem": problem | fields, "site": self.site, "follows": follows})
         assert job["status"] == "succeeded", job["error"]
         return job
