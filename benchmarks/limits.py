@@ -10,7 +10,6 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
 from typing import Any, NamedTuple
 
 import psutil
@@ -129,21 +128,20 @@ def shape_rows(names: list[str], missed: list[str]) -> Iterator[tuple[Any, ...]]
         )
 
 
-def quickest(request: Document, *, calm: bool, repeats: int) -> tuple[float, str]:
-    results = [solve(request | {"solver": {"calm": calm}}) for _ in range(repeats)]
-    complete = results[0].schedule.marginal_price is not None and not results[0].warnings
-    ending = results[0].status if complete else f"{results[0].status}, with parts left out"
-    return min(result.solver.seconds for result in results), ending
-
-
 def depot_rows(missed: list[str]) -> Iterator[tuple[Any, ...]]:
-    problem = json.loads(DEPOT.read_text())["request"]["problem"]
-    battery, *cars = problem["storage"]
-    for count, repeats in ((CARS, 7), (len(cars), 1)):
-        solved = partial(
-            quickest, {"problem": problem | {"storage": [battery, *cars[:count]]}}, repeats=repeats
-        )
-        (plain, _), (calm, ending) = solved(calm=False), solved(calm=True)
+    """The two take turns, since a machine's speed drifts. Each time is the least of its runs."""
+    whole = json.loads(DEPOT.read_text())["request"]["problem"]
+    battery, *cars = whole["storage"]
+    for count, repeats in ((CARS, 9), (len(cars), 2)):
+        problem = whole | {"storage": [battery, *cars[:count]]}
+        results = [
+            solve({"problem": problem, "solver": {"calm": calm}})
+            for _ in range(repeats)
+            for calm in (False, True)
+        ]
+        plain, calm = (min(result.solver.seconds for result in results[first::2]) for first in (0, 1))
+        complete = all(each.schedule.marginal_price is not None and not each.warnings for each in results)
+        ending = results[-1].status if complete else f"{results[-1].status}, with parts left out"
         if ending != "optimal" or (count == CARS and calm > MOST_FOR_CALM * plain):
             missed.append(f"{count} cars")
         yield count, f"{plain:.2f} s", f"{calm:.2f} s", f"{calm / plain:.1f}", f"`{ending}`"

@@ -10,6 +10,7 @@ import numpy as np
 from solvers.core.arrays import Bools, Floats
 from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
+from solvers.methods.backends.chains import Chains
 from solvers.methods.backends.matrix import Matrix
 from solvers.methods.backends.scaling import Scaled, Solution
 from solvers.methods.backends.simplex import PRECISE, PRIMAL_METHOD, Simplex
@@ -90,7 +91,9 @@ def _one_by_one(whole: Matrix, objectives: list[Floats], start: Floats, run: Run
 
     run.check()
     weight = _LAST_WEIGHT * _largest_term(whole, last_but_one) / _largest_term(whole, last)
-    scaled = prepared(partial(Scaled, face, reduced.cost(last_but_one + weight * last)), entries, run)
+    cost = reduced.cost(last_but_one + weight * last)
+    chains = prepared(partial(Chains, face, cost), entries, run)
+    scaled = prepared(partial(Scaled, chains.matrix, cost), entries, run)
     if scaled.trivial():
         return
     # A measure's cost and its two rows hold it in place, and each bound would be one more row to factorise.
@@ -98,7 +101,7 @@ def _one_by_one(whole: Matrix, objectives: list[Floats], start: Floats, run: Run
     held &= np.bincount(m.column, minlength=len(held)) == 2  # unless its bounds made one of them idle
     scaled.matrix = replace(m, low=np.where(held, -np.inf, m.low), high=np.where(held, np.inf, m.high))
     if (found := solve_quadratic(scaled, run, _ACCURACY)).x is not None:
-        yield reduced.point(scaled.point(found.x)).clip(whole.low, whole.high)
+        yield reduced.point(chains.point(scaled.point(found.x))).clip(whole.low, whole.high)
 
 
 def _largest_term(matrix: Matrix, objective: Floats) -> float:
