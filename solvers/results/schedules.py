@@ -138,13 +138,10 @@ def network(problem: Problem) -> Network | None:
             "bus": problem.bus,
             "assets": {name: bus for name, bus in places.items() if bus not in (None, problem.bus)},
             "byproducts": {unit.name: unit.byproduct.bus for unit in problem.generators if unit.byproduct},
-            "converters": {
-                c.name: {"from": c.from_bus, "to": c.to_bus, "efficiency": c.efficiency}
-                for c in problem.converters
-            },
-            "lines": {
-                line.name: {"from": line.from_bus, "to": line.to_bus, "limit": line.limit}
-                for line in problem.lines
-            },
-        }
+            "converters": {converter.name: converter for converter in problem.converters},
+            "lines": {line.name: line for line in problem.lines},
+        },
+        from_attributes=True,
+        by_alias=False,
+        by_name=True,
     )

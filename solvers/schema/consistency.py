@@ -39,10 +39,13 @@ def _clashing_names(problem: "Problem") -> Faults:
                 yield (field, i, "name"), f"Duplicate name: '{name}' is also {taken[name]}"
             taken.setdefault(name, f"{field}/{i}")
     for field, taken in (("buses", {problem.bus: "the main bus"}), ("lines", {})):
-        for i, part in enumerate(getattr(problem, field)):
-            if part.name in taken:
-                yield (field, i, "name"), f"Duplicate name: '{part.name}' is also {taken[part.name]}"
-            taken.setdefault(part.name, f"{field}/{i}")
+        names = [part.name for part in getattr(problem, field)]
+        if len({*taken, *names}) == len(taken) + len(names):
+            continue
+        for i, name in enumerate(names):
+            if name in taken:
+                yield (field, i, "name"), f"Duplicate name: '{name}' is also {taken[name]}"
+            taken.setdefault(name, f"{field}/{i}")
 
 
 def _unknown_pollutants(problem: "Problem") -> Faults:

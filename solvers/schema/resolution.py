@@ -20,7 +20,7 @@ def resolve_time(problem: "Problem") -> None:
     steps = _settle_steps(problem)
     if isinstance(problem.demand, float):
         problem.demand = [problem.demand] * steps
-    series = list(find_series(problem))
+    series = find_series(problem)
     refuse_any(
         (place, f"Has {len(values)} values, but demand has {steps}")
         for place, values in series

@@ -297,29 +297,34 @@ def _fields_with_series(model: type[BaseModel]) -> dict[str, bool]:
     }
 
 
-def find_series(model: BaseModel, place: Location = ()) -> Iterator[tuple[Location, Any]]:
+def find_series(model: BaseModel) -> list[tuple[Location, Any]]:
     """Every series below a model that is not a single value, with its place."""
+    found: list[tuple[Location, Any]] = []
+    _find_in_fields(model, (), found)
+    return found
+
+
+def _find_in_fields(model: BaseModel, place: Location, found: list[tuple[Location, Any]]) -> None:
     for name, lists_models in _fields_with_series(type(model)).items():
         value = getattr(model, name)
-        if value is None or isinstance(value, float | int):
+        if value is None or type(value) is float:
             continue
         if lists_models:
             for i, item in enumerate(value):
-                yield from find_series(item, (*place, name, i))
-        elif type(value) is list:  # the usual case, of which a network has thousands
-            yield (*place, name), value
+                _find_in_fields(item, (*place, name, i), found)
         else:
-            yield from _find(value, (*place, name))
+            _find(value, (*place, name), found)
 
 
-def _find(value: Any, place: Location) -> Iterator[tuple[Location, Any]]:
-    if isinstance(value, dict):
+def _find(value: Any, place: Location, found: list[tuple[Location, Any]]) -> None:
+    # Asking whether something is a model is slow, and a network has thousands of lists.
+    if type(value) is list or isinstance(value, Stamped | ByClock):
+        found.append((place, value))
+    elif isinstance(value, dict):
         for key, item in value.items():
-            yield from _find(item, (*place, key))
-    elif isinstance(value, list | Stamped | ByClock):
-        yield place, value
+            _find(item, (*place, key), found)
     elif isinstance(value, BaseModel):
-        yield from find_series(value, place)
+        _find_in_fields(value, place, found)
 
 
 def summary_at(model: type[BaseModel], place: Location) -> Summary:

@@ -58,6 +58,8 @@ def summed(column: Ints, row: Ints, value: Floats, height: int) -> tuple[Ints, I
     order = keys.argsort(kind="stable")
     keys, first = keys[order], np.ones(len(keys), dtype=bool)
     first[1:] = keys[1:] != keys[:-1]
+    if first.all():
+        return column[order], row[order], value[order]
     kept = order[first]
     return column[kept], row[kept], np.add.reduceat(value[order], first.nonzero()[0])
 
@@ -125,12 +127,13 @@ class Scaled:
         equal = whole.row_low == whole.row_high
         low[equal] = high[equal] = whole.row_low[equal]
         self.kept = (np.isfinite(low) | np.isfinite(high)) & (fallback > 0)
-        live = np.flatnonzero(is_live & self.kept.take(row))
-        row, value = row.take(live), value.take(live)
+        if not (is_live.all() and self.kept.all()):
+            live = np.flatnonzero(is_live & self.kept.take(row))
+            row, column, value = row.take(live), column.take(live), value.take(live)
         value /= self._row_scale.take(row)
         return Matrix(
             row=(np.cumsum(self.kept) - 1).take(row),
-            column=self.index.take(column.take(live)),
+            column=self.index.take(column),
             value=value,
             row_low=((np.minimum(low, most) - shift) / self._row_scale)[self.kept],
             row_high=((np.maximum(high, least) - shift) / self._row_scale)[self.kept],

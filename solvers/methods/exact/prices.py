@@ -67,7 +67,8 @@ def _cost_of_more_load(point: Point, run: Run) -> Floats:
     in_step = line_step == np.arange(len(own_rows))[:, None]
     prices = point.y[own_rows] + (in_step * point.y[line_rows]) @ factors
     duals = OpenDuals(directions, active, run)
-    open_ = duals.unknown[own_rows] | ((in_step & duals.unknown[line_rows]) @ np.abs(factors) > 0)
+    unpriced = duals.unknown[line_rows]
+    open_ = duals.unknown[own_rows] | (in_step[:, unpriced] @ np.abs(factors[unpriced]) > 0)
     if binding.size and open_.any():
         basis = duals.basis(run)
         moves = np.diff(basis.indptr) > 0
