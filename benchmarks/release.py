@@ -25,7 +25,7 @@ Document = dict[str, Any]
 #: Each row's name, and its work as peers/release_peer.py takes it: `{kind of work: its input}`.
 Workload = dict[str, Document]
 
-LEAST_TURNS = 3
+LEAST_TURNS = 10  # with fewer, one stall of the machine can move a slow row by a tenth
 SECONDS_PER_TURN = 0.02  # quick work is repeated for this long
 CLASSICS = ("valve13-1800", "valve40-10500", "gaing15-2630", "chiang10-multifuel-2700", "ded5-loss")
 
