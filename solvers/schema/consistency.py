@@ -1,6 +1,6 @@
 """Contradictions between the parts of a problem whose series are resolved."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -34,18 +34,19 @@ def _clashing_names(problem: "Problem") -> Faults:
     if problem.best_effort:
         taken["spilled"] = "spilled energy"
     for field, i, asset in problem.assets():
-        for name in asset.setpoint_names():
-            if name in taken:
-                yield (field, i, "name"), f"Duplicate name: '{name}' is also {taken[name]}"
-            taken.setdefault(name, f"{field}/{i}")
-    for field, taken in (("buses", {problem.bus: "the main bus"}), ("lines", {})):
-        names = [part.name for part in getattr(problem, field)]
-        if len({*taken, *names}) == len(taken) + len(names):
-            continue
-        for i, name in enumerate(names):
-            if name in taken:
-                yield (field, i, "name"), f"Duplicate name: '{name}' is also {taken[name]}"
-            taken.setdefault(name, f"{field}/{i}")
+        yield from _repeated_names(field, [(i, name) for name in asset.setpoint_names()], taken)
+    main_bus = {problem.bus: "the main bus"}
+    yield from _repeated_names("buses", enumerate(bus.name for bus in problem.buses), main_bus)
+    yield from _repeated_names("lines", enumerate(line.name for line in problem.lines), {})
+
+
+def _repeated_names(field: str, names: Iterable[tuple[int, str]], taken: dict[str, str]) -> Faults:
+    """Each name comes with its index in the field. `taken` maps names to their owners, and is added to."""
+    for i, name in names:
+        if name in taken:
+            yield (field, i, "name"), f"Duplicate name: '{name}' is also {taken[name]}"
+        else:
+            taken[name] = f"{field}/{i}"
 
 
 def _unknown_pollutants(problem: "Problem") -> Faults:
