@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from solvers.errors import Cancelled, Unsolved
-from solvers.schema import catalogue
+from solvers.schema import catalogue, forecasting
 from solvers.schema.base import refuse
 from solvers.schema.problem import Problem
 from solvers.schema.request import Request
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from solvers.methods.metaheuristics.algorithm import Algorithm, Tuning, tunable
     from solvers.methods.metaheuristics.swarm import Swarm
     from solvers.research.study import run_study
+    from solvers.schema.horizon import Horizon
+    from solvers.schema.series import History
 
 __all__ = [
     "Algorithm",
@@ -66,7 +68,14 @@ def _metaheuristics() -> catalogue.Catalogue:
     return registry
 
 
+def _forecast(series: "History", horizon: "Horizon") -> forecasting.Forecast:
+    from solvers.operation.forecasts import forecast
+
+    return forecast(series, horizon)
+
+
 catalogue.provide(_metaheuristics)
+forecasting.provide(_forecast)
 
 
 def solve(

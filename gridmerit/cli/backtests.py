@@ -5,8 +5,8 @@ from textwrap import fill
 from typing import Any
 
 from gridmerit.cli.terminal import figure, table
-from solvers.operation.backtest.performance import Backtest, Performance
 from solvers.results import schedule_csv
+from solvers.schema.performance import Backtest, Performance
 
 #: Beyond this many setpoints, their energies are left to the JSON and the CSV.
 MOST_ENERGIES = 12

@@ -32,7 +32,7 @@ Location = tuple[str | int, ...]
 Faults = Iterator[tuple[Location, str]]
 
 # Pydantic puts a union's tag into an error's location, where a JSON pointer must not have it.
-ONE, MANY, STAMPED, BY_CLOCK = _TAGS = "<one>", "<many>", "<stamped>", "<by clock>"
+ONE, MANY, STAMPED, BY_CLOCK, HISTORY = _TAGS = "<one>", "<many>", "<stamped>", "<by clock>", "<history>"
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 

@@ -18,7 +18,7 @@ from solvers.schema.base import (
 )
 from solvers.schema.horizon import MINUTES_A_DAY
 from solvers.schema.periods import Period
-from solvers.schema.series import CeilingSeries, FlagSeries, Series
+from solvers.schema.series import CeilingSeries, FlagSeries, ForecastSeries, Series
 from solvers.schema.state import MAX_DEMAND_CHARGES, MAX_TIERS, GridState
 
 #: The grid's lists whose entries each have a state.
@@ -72,8 +72,12 @@ class Grid(Input):
     """The link to the upstream grid: one signed flow a step, import positive."""
 
     bus: BusName = None
-    import_price: Annotated[Series, about("Series. May be negative.", 80, "currency/energy")]
-    export_price: Annotated[Series | None, about("Series. Absent: no export.", 40, "currency/energy")] = None
+    import_price: Annotated[
+        ForecastSeries, about("Series, or its history. May be negative.", 80, "currency/energy")
+    ]
+    export_price: Annotated[
+        ForecastSeries | None, about("Series, or its history. Absent: no export.", 40, "currency/energy")
+    ] = None
     import_limit: Annotated[
         CeilingSeries | None, about("Series. Absent: none. A step takes its lowest value.", 50, "power")
     ] = None

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from solvers.schema.asset import Asset
 from solvers.schema.base import Flag, Input, Location, Name, NonNegative, Number, about, refuse
-from solvers.schema.series import CeilingSeries, NonNegativeSeries, RatioSeries, Series
+from solvers.schema.series import CeilingSeries, ForecastSeries, NonNegativeSeries, RatioSeries
 
 MAX_BUSES = 20_000
 MAX_LINES = 30_000
@@ -18,7 +18,7 @@ class Bus(Input):
     """A place that balances in each step: a node, the DC side of an inverter, or heat."""
 
     name: Annotated[Name, about("Unique among the buses.", "heat")]
-    demand: Annotated[Series, about("Series. May be negative.", 3, "power")] = 0
+    demand: Annotated[ForecastSeries, about("Series, or its history. May be negative.", 3, "power")] = 0
     spill: Annotated[Flag, about("Lets a surplus go for free.", False)] = False
 
 

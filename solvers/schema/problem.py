@@ -4,14 +4,24 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, timedelta
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PrivateAttr, ValidationError, field_serializer, model_validator
+from pydantic import (
+    Field,
+    FieldSerializationInfo,
+    PrivateAttr,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    field_serializer,
+    model_validator,
+)
 
 from solvers.schema.asset import Asset
 from solvers.schema.base import (
     MAX_ASSETS,
+    OMIT_NONE,
     PER_STEP,
     Date,
     Flag,
+    Fraction,
     Input,
     Instant,
     Location,
@@ -27,6 +37,7 @@ from solvers.schema.base import (
 from solvers.schema.cogenerator import Cogenerator
 from solvers.schema.consistency import check_consistency
 from solvers.schema.flexible_load import FlexibleLoad
+from solvers.schema.forecasting import Forecast, Forecasts
 from solvers.schema.generator import Generator
 from solvers.schema.grid import Grid
 from solvers.schema.horizon import SAME_INSTANT, Horizon, hours_of_steps, seconds_between
@@ -34,7 +45,7 @@ from solvers.schema.losses import Losses
 from solvers.schema.network import MAX_BUSES, MAX_LINES, Bus, Converter, Line
 from solvers.schema.renewable import Renewable
 from solvers.schema.resolution import resolve_time
-from solvers.schema.series import Demand, FloorSeries
+from solvers.schema.series import Demand, FloorSeries, History, replaced
 from solvers.schema.state import State
 from solvers.schema.storage import Storage
 from solvers.schema.windows import Window, daily_windows, whole_horizon
@@ -89,7 +100,9 @@ class Problem(Input):
         Annotated[float, Field(strict=True, ge=1e-8, le=10_080)] | None,
         about("Length of step 0, at most step_minutes.", 40, "min"),
     ] = None
-    demand: Annotated[Demand, about("Series, on the main bus. May be negative.", [140, 150, 155], "power")]
+    demand: Annotated[
+        Demand, about("Series or its history, on the main bus. May be negative.", [140, 150, 155], "power")
+    ]
     generators: Annotated[list[Generator], _ASSETS, about("Dispatchable units.", [_UNIT])] = []
     renewables: Annotated[
         list[Renewable], _ASSETS, about("Forecast sources.", [{"name": "pv", "forecast": 12.5}])
@@ -150,6 +163,13 @@ class Problem(Input):
             True,
         ),
     ] = None
+    caution: Annotated[
+        Fraction | None,
+        OMIT_NONE,
+        about(
+            "With a history: how far the plan allows for its errors. 0 holds nothing back.", 0.8, "fraction"
+        ),
+    ] = None
     initial_state: Annotated[
         State | None,
         about("An earlier result's state; overrides the assets' own initial values.", {"generators": {}}),
@@ -170,6 +190,8 @@ class Problem(Input):
 
     _own_caps: dict[str, float] | None = PrivateAttr(default=None)
     _daily_windows: dict[str, list[Window]] | None = PrivateAttr(default=None)
+    _forecasts: Forecasts | None = PrivateAttr(default=None)
+    _histories: dict[Location, History] | None = PrivateAttr(default=None)
 
     @property
     def steps(self) -> int:
@@ -203,6 +225,25 @@ class Problem(Input):
     def _seconds_to_deadline(self, load: FlexibleLoad) -> float | None:
         deadline = self.deadline_of(load)
         return seconds_between(self.start, deadline) if self.start and deadline else None
+
+    def forecasts(self) -> Forecasts:
+        """Of the series that were given as histories, by place."""
+        return self._forecasts or {}
+
+    def keep_forecast(self, place: Location, forecast: Forecast, written: History) -> None:
+        self._forecasts = self.forecasts() | {place: forecast}
+        self._histories = (self._histories or {}) | {place: written}
+
+    def series_name(self, place: Location) -> str:
+        """What a result calls the forecast at a place. Only a renewable's own name could be another's too."""
+        field, *below = place
+        if field == "buses":
+            return f"{self.buses[int(below[0])].name} demand"
+        if field != "renewables":
+            return str(place[-1])
+        name = self.renewables[int(below[0])].name
+        taken = ["demand", "import_price", "export_price", *(f"{bus.name} demand" for bus in self.buses)]
+        return f"{name} forecast" if name in taken else name
 
     def is_replan(self) -> bool:
         return self.initial_state is not None or self.followed_plan is not None
@@ -284,6 +325,20 @@ class Problem(Input):
     @field_serializer("emission_caps")
     def _caps_as_written(self, _: dict[str, float]) -> dict[str, float]:
         return self.own_caps()
+
+    @field_serializer("demand", "renewables", "grid", "buses", mode="wrap")
+    def _histories_as_written(
+        self, value: Any, serialize: SerializerFunctionWrapHandler, info: FieldSerializationInfo
+    ) -> Any:
+        written = [
+            (place[1:], h) for place, h in (self._histories or {}).items() if place[0] == info.field_name
+        ]
+        return serialize(replaced(value, written) if written else value)
+
+    @field_serializer("end")
+    def _end_of_a_forecast(self, end: datetime | None) -> datetime | None:
+        """A demand that is a history does not tell the number of steps."""
+        return self.instant(self.steps) if ("demand",) in (self._histories or ()) else end
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -20,7 +20,7 @@ from solvers.schema.base import (
     object_or_not,
     refuse,
 )
-from solvers.schema.series import FloorSeries, NonNegativeSeries, Series
+from solvers.schema.series import FloorSeries, ForecastSeries, NonNegativeSeries
 
 
 class Annuity(Input):
@@ -58,7 +58,10 @@ class Renewable(Asset):
     name: Annotated[Name, about("Unique among all assets.", "pv")]
     bus: BusName = None
     forecast: Annotated[
-        Series, about("Series of available output. A negative value is drawn in full.", 12.5, "power")
+        ForecastSeries,
+        about(
+            "Series of available output, or its history. A negative value is drawn in full.", 12.5, "power"
+        ),
     ]
     curtailable: Annotated[Flag, about("False: the forecast must be taken.", True)] = False
     min_output: Annotated[

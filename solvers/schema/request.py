@@ -147,6 +147,14 @@ class Request(Question):
     baseline: Annotated[
         Flag, about("Adds the totals with no store discharging and loads run early.", False)
     ] = False
+    control: Annotated[
+        Flag,
+        Field(exclude_if=lambda wanted: not wanted),
+        about("Adds what to do when a forecast is wrong. A site or a history implies it.", False),
+    ] = False
+
+    def wants_control(self) -> bool:
+        return self.control or self.site is not None or bool(self.problem.forecasts())
 
     @model_validator(mode="before")
     @classmethod

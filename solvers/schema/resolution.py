@@ -1,10 +1,11 @@
-"""Settles a problem's steps, and turns its stamped and by-the-clock series into lists."""
+"""Settles a problem's steps, and turns each series that is given by time into a list."""
 
 from typing import TYPE_CHECKING, Any
 
+from solvers.schema import forecasting
 from solvers.schema.base import MAX_STEPS, Faults, Location, refuse, refuse_any
 from solvers.schema.horizon import SAME_INSTANT, Horizon, count_back, seconds_between
-from solvers.schema.series import ByClock, find_series, replaced, summary_at
+from solvers.schema.series import ByClock, History, find_series, replaced, summary_at
 
 if TYPE_CHECKING:
     from solvers.schema.problem import Problem
@@ -81,7 +82,12 @@ def _as_lists(
     def faults() -> Faults:
         for place, series in timed:
             try:
-                lists.append((place, series.over(horizon, summary_at(type(problem), place))))
+                if isinstance(series, History):
+                    forecast = forecasting.forecast(series, horizon)
+                    problem.keep_forecast(place, forecast, series)
+                    lists.append((place, forecast.values.tolist()))
+                else:
+                    lists.append((place, series.over(horizon, summary_at(type(problem), place))))
             except ValueError as error:
                 yield place, str(error)
 

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import Field
 from pydantic.json_schema import SkipJsonSchema
 
-from solvers.schema.base import NonNegative, Output, about
+from solvers.schema.base import OMIT_NONE, NonNegative, Output, about
 from solvers.schema.objective import Extremes, Kind
+from solvers.schema.operation import Control, HeldBack, SeriesForecast
 from solvers.schema.problem import Units
 from solvers.schema.state import State
 from solvers.schema.topology import Network
@@ -229,6 +230,13 @@ class Result(Output):
     ] = None
     compromise: Annotated[int | None, about("pareto: the index in front of this schedule.", 0)] = None
     risk: Annotated[Risk | None, about("If the request has uncertainty.", None)] = None
+    forecasts: Annotated[
+        dict[str, SeriesForecast] | None, OMIT_NONE, about("Of each series that is a history, by name.", None)
+    ] = None
+    held_back: Annotated[HeldBack | None, OMIT_NONE, about("If a series is a history.", None)] = None
+    control: Annotated[
+        Control | None, OMIT_NONE, about("If the request has control, a site or a history.", None)
+    ] = None
 
     #: Every front point in full. Large, so never serialised with the result.
     front_schedules: SkipJsonSchema[list[FrontSchedule]] = Field(default=[], exclude=True, repr=False)

@@ -1,4 +1,4 @@
-"""A series in its four forms: one value, a list, stamped values, or bands by the clock."""
+"""A series in its forms: one value, a list, stamped values, bands by the clock, or a history."""
 
 import math
 import re
@@ -22,6 +22,7 @@ from pydantic_core import CoreSchema
 
 from solvers.schema.base import (
     BY_CLOCK,
+    HISTORY,
     LARGEST,
     MANY,
     ONE,
@@ -52,6 +53,8 @@ from solvers.schema.horizon import (
 #: Two years of 5-minute rows, and some days over.
 MAX_STAMPED_VALUES = 212_000
 MAX_BANDS = 1_000
+#: Counted in steps of a stamped series.
+_WORK_OF_A_FORECAST, _WORK_OF_A_FORECAST_STEP = 10_000, 20
 
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun", "hol"]
 DAYS = get_args(Day)
@@ -77,6 +80,8 @@ class Stamped(Input):
     def _names_no_file(cls, data: Any) -> Any:
         if isinstance(data, dict) and "file" in data:
             refuse((), "Only the command line and read_request read a series from a file; send its values")
+        if isinstance(data, dict) and "history" in data:
+            refuse(("history",), "Only a demand, a renewable's forecast and the grid's prices may have one")
         return data
 
     def numbers(self) -> Iterator[tuple[Location, float]]:
@@ -106,6 +111,39 @@ class Stamped(Input):
         first = min(max(math.floor(-begins / row), 0), len(self.values) - 1)
         values = self.values[first : math.ceil((horizon.edges[-1] - begins) / row) + 1]
         return [begins + row * (first + k) for k in range(len(values) + 1)], values
+
+
+class Measured(Stamped):
+    """Values at equal intervals from an instant, with gaps."""
+
+    values: Annotated[
+        list[Number | None],
+        Field(min_length=1, max_length=MAX_STAMPED_VALUES, fail_fast=True),
+        about("Null is a gap.", [6, None, 2], "as its parent"),
+    ]  # type: ignore[assignment]
+
+
+class History(Input):
+    """What was measured, from which the service forecasts the horizon."""
+
+    history: Annotated[
+        Measured,
+        about(
+            "Only values before the problem's start are read.",
+            {"start": "2026-09-01T00:00:00+02:00", "step_minutes": 15, "values": [6, None, 2]},
+        ),
+    ]
+    prior: Annotated[
+        Measured | None,
+        about(
+            "Your own forecast, over the horizon and as much of the history as there is. "
+            "It is corrected by its errors so far.",
+            None,
+        ),
+    ] = None
+
+    def work(self, horizon: Horizon) -> int:
+        return _WORK_OF_A_FORECAST + _WORK_OF_A_FORECAST_STEP * horizon.steps
 
 
 def _time_of_day(text: str) -> str:
@@ -227,12 +265,17 @@ def _form(value: Any) -> str:
     return MANY if isinstance(value, list | tuple) else ONE
 
 
+def _form_or_history(value: Any) -> str:
+    names_one = isinstance(value, dict) and ("history" in value or "prior" in value)
+    return HISTORY if names_one or isinstance(value, History) else _form(value)
+
+
 def _flag_form(value: Any) -> str:
     form = _form(value)
     return BY_CLOCK if form == STAMPED else form
 
 
-def _series_of(number: Any, low: float, high: float, shortest: int = 0) -> Any:
+def _series_of(number: Any, low: float, high: float, shortest: int = 0, *, history: bool = False) -> Any:
     def within(series: Stamped | ByClock) -> Stamped | ByClock:
         for place, value in series.numbers():
             if value < low:
@@ -241,13 +284,15 @@ def _series_of(number: Any, low: float, high: float, shortest: int = 0) -> Any:
                 refuse(place, f"Input should be less than or equal to {high:g}")
         return series
 
-    return Annotated[
+    forms: Any = (
         Annotated[number, Tag(ONE)]
         | Annotated[list[number], Field(min_length=shortest or None), PER_STEP, Tag(MANY)]
         | Annotated[Stamped, AfterValidator(within), Tag(STAMPED)]
-        | Annotated[ByClock, AfterValidator(within), Tag(BY_CLOCK)],
-        Discriminator(_form),
-    ]
+        | Annotated[ByClock, AfterValidator(within), Tag(BY_CLOCK)]
+    )
+    if history:
+        return Annotated[forms | Annotated[History, Tag(HISTORY)], Discriminator(_form_or_history)]
+    return Annotated[forms, Discriminator(_form)]
 
 
 @dataclass(frozen=True)
@@ -265,6 +310,7 @@ class _StepTakes:
 if TYPE_CHECKING:  # what a validated problem holds
     Demand = list[float]
     Series = float | list[float]
+    ForecastSeries = float | list[float]
     NonNegativeSeries = float | list[float]
     FloorSeries = float | list[float]
     FractionFloorSeries = float | list[float]
@@ -272,7 +318,8 @@ if TYPE_CHECKING:  # what a validated problem holds
     RatioSeries = float | list[float]
     FlagSeries = bool | list[bool]
 else:
-    Demand = _series_of(Number, -LARGEST, LARGEST, shortest=1)
+    Demand = _series_of(Number, -LARGEST, LARGEST, shortest=1, history=True)
+    ForecastSeries = _series_of(Number, -LARGEST, LARGEST, history=True)
     Series = _series_of(Number, -LARGEST, LARGEST)
     NonNegativeSeries = _series_of(NonNegative, 0, LARGEST)
     # A floor or a ceiling must hold at every instant, so a step takes its strictest value.
@@ -335,7 +382,7 @@ def _find_in_fields(model: BaseModel, place: Location, found: list[tuple[Locatio
 
 def _find(value: Any, place: Location, found: list[tuple[Location, Any]]) -> None:
     # Asking whether something is a model is slow, and a network has thousands of lists.
-    if type(value) is list or isinstance(value, Stamped | ByClock):
+    if type(value) is list or isinstance(value, Stamped | ByClock | History):
         found.append((place, value))
     elif isinstance(value, dict):
         for key, item in value.items():

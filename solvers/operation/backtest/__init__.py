@@ -1,10 +1,10 @@
 """A backtest: what re-planning a site would have cost, beside no planning and perfect foresight."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from solvers.operation.backtest.performance import Backtest
 from solvers.operation.backtest.simulation import Progress, Simulation
+from solvers.schema.performance import Backtest
 
 __all__ = ["Backtest", "simulate"]
 
@@ -18,10 +18,11 @@ def simulate(
     absorbed_by: str | None = None,
     monthly_peaks: bool = True,
     on_progress: Progress | None = None,
+    should_stop: Callable[[], bool] | None = None,
 ) -> Backtest:
     """Re-plan a request whose series span days or months, and apply each plan to the `measured` series.
 
     docs/backtest.md describes the arguments. Raises Pydantic's `ValidationError`, or `Unsolved`.
     """
-    simulation = Simulation(request, measured, absorbed_by, monthly_peaks, on_progress)
+    simulation = Simulation(request, measured, absorbed_by, monthly_peaks, on_progress, should_stop)
     return simulation.backtest(interval_minutes, horizon_hours)

@@ -10,10 +10,10 @@ import numpy as np
 from solvers.core.arrays import Floats
 from solvers.operation.backtest import loads
 from solvers.operation.backtest.applying import Stretch
-from solvers.operation.backtest.performance import Missed, Performance
 from solvers.operation.backtest.period import Period
 from solvers.operation.backtest.plans import PlanInForce, setpoints
 from solvers.operation.backtest.position import Position
+from solvers.schema.performance import Missed, Performance
 from solvers.schema.problem import Problem
 from solvers.schema.result import MISS_KINDS
 from solvers.schema.state import State

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from solvers.schema.base import Location
 from solvers.schema.horizon import Horizon
 from solvers.schema.problem import Problem
-from solvers.schema.series import ByClock, replaced
+from solvers.schema.series import ByClock, History, replaced
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ class Period:
     series: dict[Location, NDArray[Any]]
     #: Those of them that are written by the clock, and so are known outside the period too.
     by_clock: dict[Location, ByClock]
+    #: Those that are written as histories. `series` has what they measured, and no plan may see that.
+    histories: dict[Location, History]
 
     @property
     def steps(self) -> int:

@@ -21,6 +21,7 @@ from solvers.results import schedules
 from solvers.schema.asset import heat_name
 from solvers.schema.decisions import Decisions
 from solvers.schema.objective import Objective
+from solvers.schema.operation import Control
 from solvers.schema.problem import ASSET_FIELDS, Problem
 from solvers.schema.request import Request, Solver
 from solvers.schema.result import Failure, Miss, Schedule
@@ -44,6 +45,8 @@ class PlanInForce:
     optimal: bool
     #: Whether the request as written had no plan, so that this one needed `best_effort: true`.
     rescued: bool = False
+    #: What to do when the forecasts are wrong. None: only the setpoints count.
+    control: Control | None = None
 
     def decided(self, first: int, last: int) -> Decisions:
         steps = slice(first - self.first, last - self.first)
@@ -77,14 +80,16 @@ def find_baseline(optimiser: Optimiser, system: System, stages: list[Stage], run
     return baseline_plan(optimiser, system, stages, run, extremes)
 
 
-def make_plan(first: int, request: Request, find: Finder) -> PlanInForce:
+def make_plan(
+    first: int, request: Request, find: Finder, should_stop: Callable[[], bool] | None = None
+) -> PlanInForce:
     """A site must go on, so a failure gets a second try, in which anything may give way."""
     lowered, best_effort = Lowered(request.problem), request.problem.best_effort
     optimiser = replace(Optimiser.of(request, lowered), priced=False)
-    as_written = _attempt(find, optimiser, lowered, request.solver, best_effort=best_effort)
+    as_written = _attempt(find, optimiser, lowered, request.solver, should_stop, best_effort=best_effort)
     if as_written and as_written.plan:
         return _verified(first, lowered, as_written)
-    second = _attempt(find, optimiser.exactly(), lowered, request.solver, best_effort=True)
+    second = _attempt(find, optimiser.exactly(), lowered, request.solver, should_stop, best_effort=True)
     if second is None or second.plan is None:
         message = "No schedule was found, even with best_effort: true. Raise time_limit_seconds."
         raise Unsolved(Failure(code="no_solution_found", message=message))
@@ -97,17 +102,28 @@ def nearest_plan(problem: Problem) -> tuple[Decisions, list[Miss]]:
     """With every price at zero all plans tie, so the solver picks the nearest to `followed_plan`."""
     lowered, solver = Lowered(problem), Solver()
     optimiser = Optimiser(Objective(), solver, exact_method(), lowered.cost.zeroed(), priced=False)
-    found = _attempt(best_plan, optimiser, lowered, solver, best_effort=True)
+    found = _attempt(best_plan, optimiser, lowered, solver, None, best_effort=True)
     if found is None or found.plan is None:
         raise Unsolved(Failure(code="no_solution_found", message="No setpoints fit the measured series."))
     return _decisions(lowered, found.plan), lowered.misses(found.plan)
 
 
 def _attempt(
-    find: Finder, optimiser: Optimiser, lowered: Lowered, solver: Solver, *, best_effort: bool | None
+    find: Finder,
+    optimiser: Optimiser,
+    lowered: Lowered,
+    solver: Solver,
+    should_stop: Callable[[], bool] | None,
+    *,
+    best_effort: bool | None,
 ) -> Outcome | None:
     """None if it is proved that there is no plan. Each attempt has the solver's whole time limit."""
-    run = Run(solver.time_limit_seconds, secrets.randbelow(2**31) if solver.seed is None else solver.seed)
+    run = Run(
+        solver.time_limit_seconds,
+        secrets.randbelow(2**31) if solver.seed is None else solver.seed,
+        None,
+        should_stop,
+    )
     with run.paused():
         optimiser.warm_up()
     stages = stages_for(lowered.system, lowered.cost.zeroed(), best_effort, replan=True)

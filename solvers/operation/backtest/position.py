@@ -33,16 +33,9 @@ class Position:
             if store.ready
         }
 
-    def to_plan(self, period: Period, last: int) -> Problem:
-        """The problem from here to just before step `last`. A cap is released evenly over the period."""
-        return settled(
-            period.draft(self.step, last),
-            initial_state=self._state.model_copy(update={"flexible_loads": self._loads}),
-            flexible_loads=list(loads.to_plan(period, self.step, last)),
-            emission_caps={
-                name: cap * last / period.steps - self.emitted[name] for name, cap in self.caps.items()
-            },
-        )
+    def state(self) -> State:
+        """What the next plan starts from."""
+        return self._state.model_copy(update={"flexible_loads": self._loads})
 
     def to_run(self, last: int, decisions: Decisions) -> Problem:
         """The measured steps without what is owed only later, by which these decisions can be judged."""

@@ -133,7 +133,7 @@ def _resolved(site: Any, horizon: Horizon, part: str) -> Period:
         Problem.model_construct(**dict(site)), [(place, None) for place in [*series, ("end",)]]
     )
     by_clock = {place: values for place, values in find_series(site) if isinstance(values, ByClock)}
-    period = Period(horizon, written, series, by_clock)
+    period = Period(horizon, written, series, by_clock, {})
     _check_every_step(period, part)
     return period
 

@@ -5,26 +5,21 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from solvers.core.arrays import Floats
 from solvers.errors import Unsolved
 from solvers.operation.backtest.applying import Site
 from solvers.operation.backtest.logbook import Logbook
-from solvers.operation.backtest.performance import Backtest, Performance
 from solvers.operation.backtest.period import Period
+from solvers.operation.backtest.planner import Planner
 from solvers.operation.backtest.plans import (
     Finder,
-    PlanInForce,
     find_baseline,
     find_exactly,
-    make_plan,
-    setpoints,
 )
 from solvers.operation.backtest.position import Position
 from solvers.operation.backtest.reading import read_forecast, read_measured
-from solvers.planning.giving_way import best_plan
 from solvers.results.messages import meter_warnings
 from solvers.schema.base import MAX_STEPS, refuse, suggest
-from solvers.schema.problem import Problem
+from solvers.schema.performance import Backtest, Performance
 from solvers.schema.request import Request
 
 #: The largest plan of the two reference runs, in steps and in steps x assets. A month of 15-minute steps
@@ -49,11 +44,10 @@ class Strategy:
     #: In steps.
     interval: int
     horizon: int
-    find: Finder
+    #: None: as the request says, and as a site would re-plan.
+    find: Finder | None
     #: The part of the whole work that is done before and after it.
     shares: tuple[float, float]
-    #: Whether a plan keeps to the one before unless it can do better, as with `follows`.
-    follows: bool = False
 
 
 class Simulation:
@@ -64,6 +58,7 @@ class Simulation:
         absorbed_by: str | None,
         monthly_peaks: bool,
         on_progress: Progress | None,
+        should_stop: Callable[[], bool] | None = None,
     ) -> None:
         if request.get("follows") is not None:
             refuse(("follows",), "A backtest makes its own plans to follow; give initial_state instead")
@@ -79,7 +74,7 @@ class Simulation:
         if absorbed_by is not None and absorbed_by not in names:
             refuse(("absorbed_by",), f"There is no such asset. {suggest(absorbed_by, names)}")
         self._absorber = absorbed_by or ("grid" if self._opening.grid else None)
-        self._on_progress = on_progress
+        self._on_progress, self._should_stop = on_progress, should_stop
         self._warnings = list(meter_warnings(self._opening))
 
     def backtest(self, interval_minutes: float | None, horizon_hours: float) -> Backtest:
@@ -90,9 +85,7 @@ class Simulation:
         perfect = self._perform(
             Strategy("perfect foresight", real, real, kept, seen, find_exactly, (0.05, 0.1))
         )
-        planned = self._perform(
-            Strategy("re-planning", period, real, interval, horizon, best_plan, (0.1, 1), follows=True)
-        )
+        planned = self._perform(Strategy("re-planning", period, real, interval, horizon, None, (0.1, 1)))
         self._warnings += self._caveats(planned, unplanned, perfect, kept, seen)
         return Backtest(
             name=self._opening.name,
@@ -147,7 +140,10 @@ class Simulation:
     def _perform(self, strategy: Strategy) -> Performance:
         position, steps = Position(self._opening, strategy.measured), strategy.forecast.steps
         site = Site(strategy.forecast, strategy.measured, position, self._absorber)
-        logbook, plan = Logbook(self._opening, self._forecast, strategy.measured, position), None
+        logbook = Logbook(self._opening, self._forecast, strategy.measured, position)
+        planner = Planner(
+            self._request, strategy.forecast, strategy.horizon, strategy.find, self._should_stop
+        )
         while (first := position.step) < steps:
             when = strategy.forecast.instant(first)
             if self._on_progress:
@@ -156,7 +152,7 @@ class Simulation:
                     before + (after - before) * first / steps, f"{strategy.title}, {when:%Y-%m-%d}"
                 )
             try:
-                plan = self._next_plan(strategy, position, plan)
+                plan = planner.plan(first, position.state(), position.emitted)
                 logbook.count(plan)
                 for stretch in site.run(plan, min(first + strategy.interval, steps)):
                     logbook.add(position.step, stretch)
@@ -172,13 +168,6 @@ class Simulation:
                 "requested, and were made again by auto with best_effort: true."
             )
         return performance
-
-    def _next_plan(self, strategy: Strategy, position: Position, before: PlanInForce | None) -> PlanInForce:
-        first, period = position.step, strategy.forecast
-        problem = position.to_plan(period, min(first + strategy.horizon, period.steps))
-        if before and strategy.follows:
-            problem = _following(problem, setpoints(before.decided(first, first + problem.steps)))
-        return make_plan(first, self._request.model_copy(update={"problem": problem}), strategy.find)
 
     def _caveats(
         self, planned: Performance, unplanned: Performance, perfect: Performance, kept: int, seen: int
@@ -200,13 +189,3 @@ class Simulation:
             yield "The baseline was not proved optimal, so the savings may be overstated."
         if any(performance.misses for performance in (planned, unplanned, perfect)):
             yield "Misses cost nothing, so a run that misses more can look cheaper than it is."
-
-
-def _following(problem: Problem, left: dict[str, Floats]) -> Problem:
-    """`left` are the setpoints that remain of the plan before."""
-    followed = {
-        name: power.tolist() + [None] * (problem.steps - len(power))
-        for name, power in left.items()
-        if len(power)
-    }
-    return problem.model_copy(update={"followed_plan": followed or None})

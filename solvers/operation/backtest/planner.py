@@ -1,0 +1,64 @@
+"""The plans of one run, each made from the state that the last one left."""
+
+from collections.abc import Callable, Mapping
+
+from solvers.core.arrays import Floats
+from solvers.operation.backtest import loads
+from solvers.operation.backtest.period import Period, settled
+from solvers.operation.backtest.plans import Finder, PlanInForce, make_plan, setpoints
+from solvers.planning.giving_way import best_plan
+from solvers.schema.operation import ForecastErrors
+from solvers.schema.problem import Problem
+from solvers.schema.request import Request
+from solvers.schema.state import State
+
+
+class Planner:
+    """Without `find`, it plans as a site would: each plan follows the last, and has its control."""
+
+    def __init__(
+        self,
+        request: Request,
+        period: Period,
+        horizon: int,
+        find: Finder | None = None,
+        should_stop: Callable[[], bool] | None = None,
+    ) -> None:
+        self._should_stop = should_stop
+        self._request, self._period, self._horizon, self._find = request, period, horizon, find
+        self._before: PlanInForce | None = None
+
+    def plan(self, first: int, state: State, emitted: Mapping[str, float]) -> PlanInForce:
+        """From step `first` on. A cap is released evenly over the period."""
+        period, caps = self._period, self._request.problem.emission_caps
+        last = min(first + self._horizon, period.steps)
+        problem = settled(
+            period.draft(first, last),
+            initial_state=state,
+            flexible_loads=list(loads.to_plan(period, first, last)),
+            emission_caps={
+                name: cap * last / period.steps - emitted.get(name, 0) for name, cap in caps.items()
+            },
+        )
+        if self._before and self._find is None:
+            problem = _following(problem, setpoints(self._before.decided(first, last)))
+        request = self._request.model_copy(update={"problem": problem})
+        self._before = make_plan(first, request, self._find or best_plan, self._should_stop)
+        return self._before
+
+    def forecast_errors(self, measured: Period) -> dict[str, ForecastErrors]:
+        """Of the plans so far, by the series' name."""
+        return {}
+
+    def warnings(self) -> list[str]:
+        return []
+
+
+def _following(problem: Problem, left: dict[str, Floats]) -> Problem:
+    """`left` are the setpoints that remain of the plan before."""
+    followed = {
+        name: power.tolist() + [None] * (problem.steps - len(power))
+        for name, power in left.items()
+        if len(power)
+    }
+    return problem.model_copy(update={"followed_plan": followed or None})
