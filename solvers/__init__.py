@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from solvers.errors import Cancelled, Unsolved
 from solvers.schema import catalogue, forecasting
-from solvers.schema.base import refuse
+from solvers.schema.base import Location, refuse
 from solvers.schema.problem import Problem
 from solvers.schema.request import Request
 from solvers.schema.result import Failure, Result, Schedule, TracePoint
@@ -20,6 +20,7 @@ from solvers.schema.verification import Verdict, VerifyRequest
 if TYPE_CHECKING:
     from solvers.methods.metaheuristics.algorithm import Algorithm, Tuning, tunable
     from solvers.methods.metaheuristics.swarm import Swarm
+    from solvers.operation.backtest import simulate
     from solvers.research.study import run_study
     from solvers.schema.horizon import Horizon
     from solvers.schema.series import History
@@ -38,6 +39,7 @@ __all__ = [
     "VerifyRequest",
     "register",
     "run_study",
+    "simulate",
     "solve",
     "state_at",
     "tunable",
@@ -51,6 +53,7 @@ _LATE = {
     "Swarm": ".methods.metaheuristics.swarm",
     "Tuning": ".methods.metaheuristics.algorithm",
     "run_study": ".research.study",
+    "simulate": ".operation.backtest",
     "tunable": ".methods.metaheuristics.algorithm",
 }
 
@@ -68,10 +71,10 @@ def _metaheuristics() -> catalogue.Catalogue:
     return registry
 
 
-def _forecast(series: "History", horizon: "Horizon") -> forecasting.Forecast:
+def _forecast(series: "History", place: Location, horizon: "Horizon") -> forecasting.Forecast:
     from solvers.operation.forecasts import forecast
 
-    return forecast(series, horizon)
+    return forecast(series, place, horizon)
 
 
 catalogue.provide(_metaheuristics)
