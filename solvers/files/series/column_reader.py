@@ -20,7 +20,7 @@ from solvers.files.series.table import Table
 _TELLING = 8_000
 _FRACTION = re.compile(r"(?<=:[0-9]{2})[.,][0-9]+")
 #: Weather files write these for a missing value.
-_MISSING_CODE = re.compile(r"-9{3,6}(?:[.,][09]+)?")
+MISSING_CODE = re.compile(r"-9{3,6}(?:[.,][09]+)?")
 
 
 class NoRows(FileError):
@@ -122,16 +122,19 @@ class ColumnReader:
         blanks = [span for span, cell in zip(spans, cells, strict=True) if is_blank(cell)]
         if blanks and self.options.fill is None:
             raise self._missing(blanks[0], every=len(blanks) == len(spans))
-        if len(units := set(map(unit_of, cells)) - {""}) > 1:
-            raise FileError(f"The values are in several units: {listed(sorted(units))}.")
+        self._check_units(cells)
         if coded := next(
-            (span.row for span in spans if _MISSING_CODE.fullmatch(span.row.at(self.column))), None
+            (span.row for span in spans if MISSING_CODE.fullmatch(span.row.at(self.column))), None
         ):
             self.warnings.append(
                 f"Line {coded.line} has {coded.at(self.column)}, which is read as a value. "
                 "Many files write that for a missing one."
             )
         self._mark = self._decimal_mark(cells)
+
+    def _check_units(self, cells: list[str]) -> None:
+        if len(units := set(map(unit_of, cells)) - {""}) > 1:
+            raise FileError(f"The values are in several units: {listed(sorted(units))}.")
 
     def _missing(self, span: Span, *, every: bool) -> FileError:
         if (partner := self._partner(span)) is not None:

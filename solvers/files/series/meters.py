@@ -1,29 +1,35 @@
 """Cumulative meters: the mean power between their readings, and telling that a column is one."""
 
 from bisect import bisect_left, bisect_right
+from collections import deque
 from decimal import Decimal
 from itertools import pairwise
 
 from solvers.files.errors import FileError
 from solvers.files.series.clock.stamps import DAY, HOUR
 from solvers.files.series.clock.timeline import Span, Window
+from solvers.files.series.sheets import Row
 from solvers.files.series.vocabulary import meanings
 
 #: A reading is an instant. It is given this length in seconds, so that two at one time overlap.
 _INSTANT = 0.5
 _FEWEST_RISES = 4
+#: A rise is a leap if it is so many times the next few together.
+_LEAP = 10
+
+
+def instants(spans: list[Span], *, at_end: bool) -> list[Span]:
+    return [Span(t, t + _INSTANT, span.row) for span in spans for t in [span.end if at_end else span.start]]
 
 
 def around(window: Window, spans: list[Span], *, at_end: bool) -> list[Span]:
     """The readings from the last one at or before the window's start to the first at or after its end."""
-    readings = [
-        Span(t, t + _INSTANT, span.row) for span in spans for t in [span.end if at_end else span.start]
-    ]
-    instants = sorted(reading.start for reading in readings)
-    if not instants:
+    readings = instants(spans, at_end=at_end)
+    times = sorted(reading.start for reading in readings)
+    if not times:
         return []
-    first = instants[max(0, bisect_right(instants, window.start) - 1)]
-    last = instants[min(len(instants) - 1, bisect_left(instants, window.end))]
+    first = times[max(0, bisect_right(times, window.start) - 1)]
+    last = times[min(len(times) - 1, bisect_left(times, window.end))]
     return [reading for reading in readings if first <= reading.start <= last]
 
 
@@ -49,6 +55,37 @@ def check_no_dip(values: list[tuple[Span, float]], first: Span) -> None:
                 f"The reading dips from {before:.12g} to {value:.12g} at line {span.row.line}, and then "
                 "recovers. Remove that row from the file."
             )
+
+
+def without_dips(readings: list[tuple[Span, float]]) -> list[tuple[Span, float]]:
+    """Less the 0s of a meter that dropped out, and any lone reading that its neighbours contradict."""
+    kept: list[tuple[Span, float]] = []
+    readings = _without_dropouts(readings)
+    for k, (span, value) in enumerate(readings):
+        before, after = kept[-1][1] if kept else value, readings[min(k + 1, len(readings) - 1)][1]
+        if not kept or before > after or before <= value <= after:
+            kept.append((span, value))
+    return kept
+
+
+def _without_dropouts(readings: list[tuple[Span, float]]) -> list[tuple[Span, float]]:
+    """A 0 is real if the meter counts up from it, and does not leap from it to where it was."""
+    kept: list[tuple[Span, float]] = []
+    ahead: deque[float] = deque(maxlen=_FEWEST_RISES)
+    for span, value in reversed(readings):
+        if value:
+            ahead.appendleft(value)
+        if value or not ahead or ahead[0] <= _LEAP * (ahead[-1] - ahead[0]):
+            kept.append((span, value))
+    return kept[::-1]
+
+
+def not_cumulative(falls: int, first: Row) -> FileError:
+    return FileError(
+        f"The reading falls {falls:,} times, first at line {first.line}. "
+        "The column is not cumulative, so --readings does not apply.",
+        "readings",
+    )
 
 
 def is_cumulative(header: str, rows: list[tuple[Span, float]], *, intervals: bool) -> bool:

@@ -14,6 +14,7 @@ _NUMBER = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]{0,40}[0-9])?\.?)(?P<power>[eE][-+]?[0-9]{1,3})?"
     rf"(?P<trailing>-)? ?(?P<after>{_UNIT})?(?P<close>\))?"
 )
+_SIMPLE = re.compile(r"-?[0-9]{1,9}(?:\.[0-9]{1,20})?")
 _PLAIN = str.maketrans("−–—‐‑－’´０１２３４５６７８９．，", "------''0123456789.,")
 _GROUPED = {
     mark: re.compile(
@@ -58,6 +59,8 @@ def unit_of(cell: str) -> str:
 
 def number(cell: str, mark: str | None, line: int) -> float:
     """A cell's value. With no decimal mark known, only one that reads the same under both."""
+    if mark == "." and _SIMPLE.fullmatch(cell):
+        return float(cell)
     values = {_value(cell, each) for each in ("." if isinstance(cell, Stored) else mark or ".,")}
     readings = sorted(value for value in values if value is not None)
     if not readings:
@@ -84,3 +87,8 @@ def _value(cell: str, mark: str) -> float | None:
         return None
     size = float(re.sub(f"[^0-9{mark}]", "", found["digits"]).replace(",", ".") + (found["power"] or ""))
     return size if signs in ("", "+") else -size
+
+
+def scaled(value: float, scale: float) -> float:
+    """Fifteen digits drop the noise of averaging and scaling, and keep all that a spreadsheet holds."""
+    return float(f"{value * scale:.15g}") + 0.0

@@ -44,6 +44,10 @@ def _condition(text: str) -> str:
     return text
 
 
+Day = Annotated[date, BeforeValidator(_iso_day)]
+Days = Annotated[int, Field(ge=1, le=MAX_DAYS)]
+
+
 class FileOptions(Input):
     """How to open a file."""
 
@@ -53,16 +57,15 @@ class FileOptions(Input):
     encoding: Annotated[Text | None, about("A text file's encoding, if not detected.", "cp1250")] = None
 
 
-class SeriesOptions(FileOptions):
+class ColumnOptions(FileOptions):
+    """How to read a column, whichever of its days are wanted."""
+
     column: Annotated[
         list[Text],
         Field(min_length=1, max_length=20),
         BeforeValidator(_listed),
         about("A header, the start of just one, or #3 for the third. Several are added up.", ["Price"]),
     ]
-    day: Annotated[date, BeforeValidator(_iso_day), about("The local day to read.", "2026-10-25")]
-    timezone: Annotated[Zone, about("IANA zone of that day.", "Europe/Berlin")]
-    days: Annotated[int, Field(ge=1, le=MAX_DAYS), about("How many days to read.", 1, "days")] = 1
     where: Annotated[
         list[Annotated[Text, AfterValidator(_condition)]],
         Field(max_length=20),
@@ -103,6 +106,18 @@ class SeriesOptions(FileOptions):
     ] = None
 
 
+class SeriesOptions(ColumnOptions):
+    day: Annotated[Day, about("The local day to read.", "2026-10-25")]
+    timezone: Annotated[Zone, about("IANA zone of that day.", "Europe/Berlin")]
+    days: Annotated[Days, about("How many days to read.", 1, "days")] = 1
+
+
+class HistoryOptions(ColumnOptions):
+    day: Annotated[Day | None, about("The first local day to read.", "2026-10-25")] = None
+    timezone: Annotated[Zone | None, about("IANA zone of the site.", "Europe/Berlin")] = None
+    days: Annotated[Days | None, about("How many days to read.", 1, "days")] = None
+
+
 class Series(Output):
     start: Annotated[datetime, about("When the first step begins.", "2026-10-25T00:00:00+02:00")]
     step_minutes: Annotated[int | float, about("Length of each step.", 60, "min")]
@@ -112,6 +127,12 @@ class Series(Output):
         Field(exclude_if=lambda warnings: not warnings),
         about("Signs that the file was misread. Absent if there are none.", ["'Import' only rises."]),
     ] = []
+
+
+class SeriesWithGaps(Series):
+    values: Annotated[
+        list[float | None], about("One for each step. Null is a gap.", [75.7, None], "the file's")
+    ]  # type: ignore[assignment]
 
 
 class Contents(Output):

@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from solvers.files.errors import FileError, listed, quoted
 from solvers.files.series import titles
@@ -31,6 +31,20 @@ class Values(NamedTuple):
     warnings: list[str]
 
 
+class Placed(NamedTuple):
+    """A column's rows in real time."""
+
+    column: int
+    spans: list[Span]
+    #: A row is about the time before it.
+    at_end: bool
+    clock: FileZone
+
+
+#: What was read, with its warnings last.
+Answer = TypeVar("Answer", bound=tuple[Any, ...])
+
+
 @dataclass
 class Reading:
     table: Table
@@ -41,16 +55,19 @@ class Reading:
     summary: Summary
 
     def values(self) -> Values:
+        return self.settled(self._under)
+
+    def settled(self, under: Callable[[str], Answer]) -> Answer:
         """Where day and month could be swapped, both ways must give the same answer."""
         orders = [self.options.date_order] if self.options.date_order else self.scan.orders()
-        outcomes: list[Values | FileError] = []
+        outcomes: list[Answer | FileError] = []
         for order in orders:
             try:
-                outcomes.append(self._under(order))
+                outcomes.append(under(order))
             except FileError as error:
                 outcomes.append(error)
-        answers = {str(outcome if isinstance(outcome, FileError) else outcome[:2]) for outcome in outcomes}
-        if len(answers) > 1:
+        answers = [str(outcome) if isinstance(outcome, FileError) else outcome[:-1] for outcome in outcomes]
+        if any(answer != answers[0] for answer in answers):
             day = min((day for day in self.scan.days if day.dmy != day.mdy), key=lambda day: day.text)
             # The order under which the day can be read is the likelier, so it is offered first.
             failed = dict(zip(orders, (isinstance(outcome, FileError) for outcome in outcomes), strict=True))
@@ -66,7 +83,16 @@ class Reading:
 
     def _under(self, order: str) -> Values:
         """The sum over the columns, and over the kinds of row that run side by side."""
-        warnings = [sentence for condition in self.scan.conditions for sentence in condition.unmet()]
+        warnings: list[str] = []
+        parts = [self._signal(rows, warnings) for rows in self.placed(order, warnings)]
+        if len({part.step for part in parts}) > 1:
+            raise FileError("The series to be added up have different steps.", "step_minutes", "15", "60")
+        values = summarise(self.window, parts, self.summary)
+        return Values(parts[0].step / 60, values, list(dict.fromkeys(warnings)))
+
+    def placed(self, order: str, warnings: list[str]) -> Iterator[Placed]:
+        """Each of the series that are to be added up."""
+        warnings += [sentence for condition in self.scan.conditions for sentence in condition.unmet()]
         if self.wanted.any_year:
             warnings.append("The file is read as a typical year: only the month and the day are matched.")
         elif not self.scan.days:
@@ -76,15 +102,9 @@ class Reading:
             raise self._no_rows(order)
         _check_days_end_at_midnight(entries)
         clock = FileZone(self.table, self.scan, self.window, order, self.options.file_timezone, warnings)
-        parts = [
-            self._column(column, group, clock, warnings)
-            for group in self._groups(entries)
-            for column in self.wanted.columns
-        ]
-        if len({part.step for part in parts}) > 1:
-            raise FileError("The series to be added up have different steps.", "step_minutes", "15", "60")
-        values = summarise(self.window, parts, self.summary)
-        return Values(parts[0].step / 60, values, list(dict.fromkeys(warnings)))
+        for group in self._groups(entries):
+            for column in self.wanted.columns:
+                yield self._column(column, group, clock, warnings)
 
     def _entries(self, order: str) -> list[Entry]:
         first, last = self.wanted.first, self.wanted.last
@@ -118,7 +138,7 @@ class Reading:
         columns = self.wanted.columns
         return {entry[1:] for entry in entries if not all(is_nothing(entry.row.at(i)) for i in columns)}
 
-    def _column(self, column: int, entries: list[Entry], clock: FileZone, warnings: list[str]) -> Signal:
+    def _column(self, column: int, entries: list[Entry], clock: FileZone, warnings: list[str]) -> Placed:
         options, times, order = self.options, self.scan.times, clock.order
         zone = clock.zone()
         stamps = options.stamps or self._stamps(order)
@@ -133,13 +153,16 @@ class Reading:
         else:
             at_end = stamps == "end"
         self._check_grid(spans, warnings)
+        return Placed(column, spans, at_end, clock)
+
+    def _signal(self, rows: Placed, warnings: list[str]) -> Signal:
         try:
-            reader = ColumnReader(self.table, column, self.scan, options, self.window, warnings)
-            return reader.signal(spans, at_end=at_end)
+            reader = ColumnReader(self.table, rows.column, self.scan, self.options, self.window, warnings)
+            return reader.signal(rows.spans, at_end=rows.at_end)
         except NoRows:
-            raise self._no_rows(order) from None
+            raise self._no_rows(rows.clock.order) from None
         except Hole as hole:
-            raise self._explained(hole, spans, clock) from None
+            raise self._explained(hole, rows.spans, rows.clock) from None
 
     def _stamps(self, order: str) -> str:
         times, clocks = self.scan.times, self.scan.clocks

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date, tzinfo
+from datetime import date, timedelta, tzinfo
 from functools import cached_property
 from itertools import chain, islice, pairwise
 from typing import NamedTuple
@@ -16,11 +16,14 @@ from solvers.files.series.clock.stamps import DAY, HOUR, Stamp
 from solvers.files.series.clock.zones import clock_change
 from solvers.files.series.columns import Entry, TimeColumns, time_columns
 from solvers.files.series.numbers import is_blank, proved_marks
+from solvers.files.series.options import MAX_DAYS
 from solvers.files.series.selection import Condition, conditions
 from solvers.files.series.sheets import Row
 from solvers.files.series.table import Table
 from solvers.files.series.typical import days_like
 
+#: No zone moves a row further than this from the date that it is written under.
+MARGIN = timedelta(2)
 MAX_NEAR_ROWS = 100_000
 #: So many more rows are allowed for each day that is read, which is enough for one every five minutes.
 _ROWS_A_DAY = 300
@@ -38,8 +41,8 @@ class Wanted(NamedTuple):
     first: date
     last: date
     zone: tzinfo
-    #: The file is a typical year, whose dates stand for the same dates in any year.
-    any_year: bool = False
+    #: The file is a typical year, whose dates stand for the same dates in any year. None: it may not be.
+    any_year: bool | None = False
 
 
 class Slot(NamedTuple):
@@ -150,10 +153,11 @@ def scan(
     sample = list(islice(rows, _SAMPLE))
     chosen = table.column(time_column, "time_column") if time_column else None
     times = time_columns(table.names, sample, chosen, wanted.columns if wanted else ())
-    if wanted and times.has_no_year:
+    if wanted and wanted.any_year is not None and times.has_no_year:
         wanted = wanted._replace(any_year=True)
     found = Scan(times, sample, filters, wanted)
-    most = MAX_NEAR_ROWS + (_ROWS_A_DAY * max(0, (wanted.last - wanted.first).days - 5) if wanted else 0)
+    days = (wanted.last - wanted.first).days - 5 if wanted else 0
+    most = MAX_NEAR_ROWS + _ROWS_A_DAY * min(max(0, days), MAX_DAYS)
     table.skim.key = times.date_key(sample)
     before = None
     for count, entry in enumerate(_closing_midnights(times.entries(chain(sample, rows), found.unread))):
@@ -197,8 +201,12 @@ def _closing_midnights(entries: Iterator[Entry]) -> Iterator[Entry]:
         yield entry
 
 
-def _crowded(table: Table, found: Scan, most: int) -> TooLarge:
+class Crowded(TooLarge):
+    """More rows are wanted than may be kept."""
+
+
+def _crowded(table: Table, found: Scan, most: int) -> Crowded:
     cause = f"More than {most:,} rows lie within two days of those wanted."
     if choice := clashes.choice_of_rows(table, found.time_indices, [entry.row for entry in found.near]):
-        return TooLarge(cause, "where", choice)
-    return TooLarge(f"{cause} Read fewer days at a time, or thin the file out.")
+        return Crowded(cause, "where", choice)
+    return Crowded(f"{cause} Read fewer days at a time, or thin the file out.")

@@ -34,6 +34,10 @@ _RESPELLINGS = [
         (r" DST$", ""),
     )
 ]
+#: The commonest form, which is worth a short cut.
+_ISO = re.compile(
+    r"([0-9]{4}-[0-9]{2}-[0-9]{2})[T ]([01][0-9]|2[0-3]):([0-5][0-9])(?::00)?(Z|[-+](?:0[0-9]|1[0-3]):[03]0)?"
+)
 _RANGE = re.compile(r" (?:-|to|bis) | ?[–—~] ?|/(?=[0-9]{4}-)")
 _TIGHT_RANGE = re.compile(r"(?<=[0-9]:[0-9]{2}) ?- ?(?=[0-9]{1,2}:[0-9]{2})|(?<=[AaPp][Mm])-")
 _HOUR_RANGE = re.compile(r"([0-9]{1,2})([AB])? ?[-–] ?([0-9]{1,2})[AB]?(?: ?h| Uhr)?")
@@ -50,6 +54,8 @@ class Stamp(NamedTuple):
 @lru_cache(maxsize=4096)
 def parse_stamp(text: str, dash_is_range: bool = False) -> Stamp | None:
     """`dash_is_range` reads the tail of `2026-01-31 04:00-05:00` as an end, not as an offset."""
+    if not dash_is_range and (iso := _ISO.fullmatch(text)) and (day := parse_day(iso[1])):
+        return Stamp(day, int(iso[2]) * HOUR + int(iso[3]) * 60, iso[4])
     if not 3 <= len(text) <= 120 or text.replace(".", "", 1).isdigit():
         return None
     if hours := _HOUR_RANGE.fullmatch(text):

@@ -3,7 +3,7 @@
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 
 from solvers.files.errors import FileError
 from solvers.files.series.clock import zones
+from solvers.files.series.clock.dates import Day
 from solvers.files.series.clock.stamps import DAY, HOUR, Stamp
 from solvers.files.series.columns import Entry
 from solvers.files.series.numbers import is_blank, is_nothing
@@ -59,6 +60,10 @@ class Timeline:
     column: int
     stamps: str | None
     counts_hours: bool
+    #: By a stamp's day and zone: its midnight, and that instant if the clocks do not change near it.
+    _midnights: dict[tuple[Day | None, str | None], tuple[datetime, float | None]] = field(
+        default_factory=dict
+    )
 
     def spans(self, entries: list[Entry], whole_days: bool, longest_step: float) -> list[Span]:
         if not entries:
@@ -79,12 +84,20 @@ class Timeline:
 
     def _at(self, stamp: Stamp, clock: float | None = None) -> tuple[float, float]:
         """The instant on the first and second pass: rising in autumn's repeat, falling in spring's gap."""
+        seconds = (stamp.clock or 0) if clock is None else clock
+        midnight, instant = self._midnights.get((stamp.day, stamp.zone)) or self._midnight(stamp)
+        if instant is not None and 0 <= seconds <= DAY:
+            return instant + seconds, instant + seconds
+        wall = midnight + timedelta(seconds=seconds)
+        return wall.timestamp(), wall.replace(fold=1).timestamp()
+
+    def _midnight(self, stamp: Stamp) -> tuple[datetime, float | None]:
         day = self._day(stamp)
         zone = zones.of_cell(stamp.zone, self.home, day.year) if stamp.zone else self.zone
-        wall = datetime.combine(day, time(), zone) + timedelta(
-            seconds=(stamp.clock or 0) if clock is None else clock
-        )
-        return wall.timestamp(), wall.replace(fold=1).timestamp()
+        midnight = datetime.combine(day, time(), zone)
+        is_plain = (midnight - timedelta(1)).utcoffset() == (midnight + timedelta(2)).utcoffset()
+        found = self._midnights[stamp.day, stamp.zone] = midnight, midnight.timestamp() if is_plain else None
+        return found
 
     def _blank(self, entry: Entry) -> bool:
         return is_blank(entry.row.at(self.column))
