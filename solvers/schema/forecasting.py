@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from solvers.schema.series import History
 
 #: The share of outcomes that lie between a forecast's low and high values.
-COVERAGE = 0.8
+COVERAGE = 0.9
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Forecast:
 
 
 #: Raises ValueError if there is nothing to forecast from.
-Forecaster = Callable[["History", Horizon], Forecast]
+Forecaster = Callable[["History", Location, Horizon], Forecast]
 Forecasts = dict[Location, Forecast]
 
 _forecaster: Forecaster
@@ -46,5 +46,5 @@ def provide(forecaster: Forecaster) -> None:
     _forecaster = forecaster
 
 
-def forecast(series: "History", horizon: Horizon) -> Forecast:
-    return _forecaster(series, horizon)
+def forecast(series: "History", place: Location, horizon: Horizon) -> Forecast:
+    return _forecaster(series, place, horizon)

@@ -83,7 +83,7 @@ def _as_lists(
         for place, series in timed:
             try:
                 if isinstance(series, History):
-                    forecast = forecasting.forecast(series, horizon)
+                    forecast = forecasting.forecast(series, place, horizon)
                     problem.keep_forecast(place, forecast, series)
                     lists.append((place, forecast.values.tolist()))
                 else:

@@ -1,0 +1,43 @@
+"""What the whole days before a midnight teach about a series. It serves every plan that starts that day."""
+
+import numpy as np
+
+from solvers.core.arrays import Floats
+from solvers.operation.forecasts.persistence import Persistence, scales
+from solvers.operation.forecasts.shapes import usual_shape, with_prior
+from solvers.operation.forecasts.slots import Slots
+
+#: The errors of the forecasts on so many past days give the spread.
+ERROR_DAYS = 42
+
+
+class DayModel:
+    def __init__(self, slots: Slots, past: Floats, prior: Floats | None) -> None:
+        """`past` has a value or NaN for each slot before the midnight, and `prior` for every slot."""
+        self._slots = slots
+        shape = usual_shape(slots, past)
+        shape = shape if prior is None else with_prior(slots, past, shape, prior)
+        self._departures = past - shape[: len(past)]
+        self._shape = np.where(np.isnan(shape), np.nanmean(past), shape)
+        if np.isnan(self._departures).all():  # no time of day was measured twice
+            self._departures = past - self._shape[: len(past)]
+        self._scale = scales(slots, self._shape, self._departures)
+        self._per_scale = 1 / np.where(self._scale > 1e-6 * self._scale.mean(), self._scale, np.inf)
+        self._persistence = Persistence(slots, self._departures, self._scale)
+
+    def ahead(self, today: Floats, leads: int) -> Floats:
+        """(1 + ERROR_DAYS, leads), for the slots that follow those measured `today`.
+
+        The first row is the forecast. Row d adds the errors of the one made d days earlier, where known.
+        """
+        slots = self._slots
+        now = slots.midnight + len(today)
+        since = today - self._shape[slots.midnight : now]
+        origins = now - slots.per_day * np.arange(ERROR_DAYS + 1)
+        carried = self._persistence.carried(since, origins, leads)
+        departures = np.concatenate([self._departures, since, np.full(leads, np.nan)])
+        departures *= self._per_scale[: now + leads]
+        errors = departures[origins[:, None] + np.arange(leads)] - carried
+        errors[0] = 0
+        coming = slice(now, now + leads)
+        return np.asarray(self._shape[coming] + self._scale[coming] * (carried[0] + errors))
