@@ -132,6 +132,10 @@ class Client:
         """Each asset's power at an instant, or in the step of that number."""
         return dict(self._connection.call("GET", f"{_path(job)}/setpoints", params=_when(at)))
 
+    def control(self, job: Job | str, at: Instant | int = "now") -> Record:
+        """One step's setpoints, and the band that applies if the forecast was wrong."""
+        return self._connection.call("GET", f"{_path(job)}/control", "order", params=_when(at))
+
     def state(self, job: Job | str, at: Instant | int | None = None) -> Record:
         """The planned state at an instant or step, for `problem.initial_state`; by default, the final one."""
         return self._connection.call("GET", f"{_path(job)}/state", params=_when(at))
@@ -139,6 +143,10 @@ class Client:
     def site_setpoints(self, site: str, at: Instant = "now") -> dict[str, float]:
         """Each asset's power in the site's newest plan that covers the instant. A 404 if there is none."""
         return dict(self._connection.call("GET", f"/v1/sites/{_segment(site)}/setpoints", params=_when(at)))
+
+    def site_control(self, site: str, at: Instant = "now") -> Record:
+        """As `control`, from the site's newest plan that covers the instant. A 404 if there is none."""
+        return self._connection.call("GET", f"/v1/sites/{_segment(site)}/control", "order", params=_when(at))
 
     def site_plan(self, site: str, at: Instant = "now") -> Job:
         """The job, with its result, from which `site_setpoints` answers."""

@@ -13,6 +13,7 @@ from pydantic import BaseModel, RootModel, ValidationError
 
 import gridmerit_client as light
 from gridmerit_client import Refused, ServiceError, Unreachable
+from service.control_step import ControlStep
 from service.documents import ENDED, Job, Point, Study
 from solvers import Cancelled, Result, TracePoint, Unsolved
 from solvers.schema.base import FieldError
@@ -131,6 +132,10 @@ class Client:
         with _typed_errors():
             return _read(_Setpoints, self._light.setpoints(_id(job), at)).root
 
+    def control(self, job: Job | str, at: datetime | str | int = "now") -> ControlStep:
+        with _typed_errors():
+            return _read(ControlStep, self._light.control(_id(job), at))
+
     def state(self, job: Job | str, at: datetime | str | int | None = None) -> State:
         with _typed_errors():
             return _read(State, self._light.state(_id(job), at))
@@ -138,6 +143,10 @@ class Client:
     def site_setpoints(self, site: str, at: datetime | str = "now") -> dict[str, float]:
         with _typed_errors():
             return _read(_Setpoints, self._light.site_setpoints(site, at)).root
+
+    def site_control(self, site: str, at: datetime | str = "now") -> ControlStep:
+        with _typed_errors():
+            return _read(ControlStep, self._light.site_control(site, at))
 
     def site_plan(self, site: str, at: datetime | str = "now") -> Job:
         with _typed_errors():

@@ -18,6 +18,7 @@ COMMANDS = {
     "solve": "solve",
     "submit": "solve",
     "setpoints": "setpoints",
+    "control": "setpoints",
     "simulate": "simulate",
     "compare": "compare",
     "reproduce": "reproduce",
@@ -28,7 +29,7 @@ COMMANDS = {
     "worker": "servers",
     "backup": "servers",
 }
-_BRIEF = ("solve", "submit", "setpoints", "series", "convert", "examples")
+_BRIEF = ("solve", "submit", "setpoints", "control", "series", "convert", "examples")
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 

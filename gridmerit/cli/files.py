@@ -9,14 +9,14 @@ from gridmerit.cli import terminal
 from gridmerit.cli.inputs import given
 from solvers.files.errors import FileError
 from solvers.files.requests import read_bytes
-from solvers.files.series import FileOptions, SeriesOptions, describe, read_series
+from solvers.files.series import FileOptions, SeriesQuery, answer, describe
 from solvers.schema.base import field_errors
 
 
 def _option(field: str, metavar: str | None = None) -> Any:
     """The flag for one of the reader's options, described as it is in the API."""
     flag = "--" + field.replace("_", "-")
-    described = SeriesOptions.model_fields[field].description
+    described = SeriesQuery.model_fields[field].description
     return typer.Option(flag, metavar=metavar, help=described, callback=_as_typed)
 
 
@@ -39,6 +39,7 @@ def series(
     stamps: Annotated[str | None, _option("stamps", "start|end|inside")] = None,
     step_minutes: Annotated[float | None, _option("step_minutes", "N")] = None,
     days: Annotated[int | None, _option("days", "N")] = None,
+    history: Annotated[bool | None, _option("history")] = None,
     scale: Annotated[float | None, _option("scale", "FACTOR")] = None,
     readings: Annotated[bool | None, _option("readings")] = None,
     hold: Annotated[bool | None, _option("hold")] = None,
@@ -51,14 +52,14 @@ def series(
     encoding: Annotated[str | None, _option("encoding", "NAME")] = None,
 ) -> None:
     """Print days of a market or meter file as a series. Given the file alone, list its columns."""
-    typed = {name: context.params[name] for name in SeriesOptions.model_fields}
+    typed = {name: context.params[name] for name in SeriesQuery.model_fields}
     options = given(**typed | {"column": column, "where": where})
     with terminal.reported():
         try:
             if options.keys() <= FileOptions.model_fields.keys():
                 print(describe(read_bytes(file), FileOptions.model_validate(options)).model_dump_json())
             else:
-                found = read_series(read_bytes(file), SeriesOptions.model_validate(options))
+                found = answer(read_bytes(file), SeriesQuery.model_validate(options))
                 for warning in found.warnings:
                     terminal.note(f"Warning: {warning}")
                 terminal.print_json(found.model_dump(mode="json", exclude={"warnings"}))

@@ -40,6 +40,9 @@ Baseline = Annotated[
     bool,
     typer.Option("--baseline", help="Also price the site with no store discharging and loads run early."),
 ]
+Control = Annotated[
+    bool, typer.Option("--control", help="Also say what the site does when a forecast is wrong.")
+]
 Url = Annotated[
     str | None, typer.Option(envvar="GRIDMERIT_URL", help="The service. Default: http://127.0.0.1:8000.")
 ]

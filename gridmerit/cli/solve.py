@@ -28,6 +28,7 @@ def solve(
     state: inputs.StateFile = None,
     start: inputs.Start = None,
     baseline: inputs.Baseline = False,
+    control: inputs.Control = False,
     report: inputs.Report = None,
     csv: inputs.Csv = None,
     plugin: plugins.Plugins = None,
@@ -42,7 +43,7 @@ def solve(
     with terminal.reported(as_json, file) as subject:
         plugins.load(plugin)
         document = inputs.overridden(inputs.load(file, state, start), algorithm, seed, time_limit)
-        document |= inputs.given(baseline=baseline or None)
+        document |= inputs.given(baseline=baseline or None, control=control or None)
         request = Request.model_validate(document)
         problem = subject.problem = request.problem
         terminal.check_writable(report, csv, write_model)
@@ -80,6 +81,7 @@ def submit(
     state: inputs.StateFile = None,
     start: inputs.Start = None,
     baseline: inputs.Baseline = False,
+    control: inputs.Control = False,
     report: inputs.Report = None,
     csv: inputs.Csv = None,
 ) -> None:
@@ -88,7 +90,9 @@ def submit(
 
     with terminal.reported(as_json, file) as subject:
         document = inputs.overridden(inputs.load(file, state, start), algorithm, seed, time_limit)
-        document |= inputs.given(site=site, follows=follows, baseline=baseline or None)
+        document |= inputs.given(
+            site=site, follows=follows, baseline=baseline or None, control=control or None
+        )
         terminal.check_writable(report, csv)
         with connected(url, api_key) as client:
             job = client.submit(document)

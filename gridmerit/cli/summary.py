@@ -6,9 +6,10 @@ from textwrap import fill
 
 from gridmerit.cli.bill import bill_table, is_plain, trade_text
 from gridmerit.cli.misses import miss_lines, with_shed_load
+from gridmerit.cli.operation import control_table, forecast_table
 from gridmerit.cli.schedules import front_table, network_tables, schedule_tables
 from gridmerit.cli.terminal import figure, money, percent, table
-from gridmerit.cli.times import step_edges
+from gridmerit.cli.times import edge_labels
 from solvers import Result
 from solvers.results.actions import actions
 from solvers.results.bill import BillLine, bill
@@ -22,11 +23,14 @@ _MARGIN = 11
 def result_text(result: Result, problem: Problem, wants_baseline: bool, width: int) -> str:
     billed = bill(problem, result.totals, result.schedule.grid)
     overview = [*_plan(result), *_service(result, problem), *_costs(result, billed, wants_baseline)]
+    overview += _held_back(result)
     blocks = [
         _labelled(overview, width),
         *_warnings(result),
         *([] if is_plain(billed) else [bill_table(billed, result.units.currency)]),
         *_action_table(problem, result),
+        *control_table(result, problem),
+        *forecast_table(result, problem),
         *schedule_tables(result, width),
         *network_tables(result),
         *front_table(result),
@@ -106,6 +110,12 @@ def _costs(result: Result, billed: list[BillLine], wants_baseline: bool) -> Iter
             )
 
 
+def _held_back(result: Result) -> Iterator[tuple[str, str]]:
+    if result.held_back:
+        for i, line in enumerate(result.held_back.summary or ["nothing"]):
+            yield "" if i else "Held back", line
+
+
 def _warnings(result: Result) -> Iterator[str]:
     lines = [f"Warning: {warning}" for warning in result.warnings[:MOST_WARNINGS]]
     if rest := result.warnings[MOST_WARNINGS:]:
@@ -118,7 +128,7 @@ def _action_table(problem: Problem, result: Result) -> Iterator[str]:
     found = actions(problem, result.schedule)
     if not found or problem.steps == 1:  # the schedule of one step says the same
         return
-    labels = step_edges(problem) or [f"step {step}" for step in range(problem.steps)] + ["the end"]
+    labels = edge_labels(problem)
     rows = [[labels[each.step], each.name, each.text, labels[each.until]] for each in found[:MOST_ACTIONS]]
     rest = (
         f"\nThe report has {_counted(len(found) - MOST_ACTIONS, 'more action')}."

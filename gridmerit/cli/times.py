@@ -19,3 +19,8 @@ def step_edges(problem: Problem) -> list[str] | None:
     """The time of each step's start, and of the plan's end; None if the problem has no start."""
     stamps = problem.timestamps(range(problem.steps + 1))
     return short_times(stamps[:-1], stamps[-1]) if stamps else None
+
+
+def edge_labels(problem: Problem) -> list[str]:
+    """Those times, or else the steps' numbers."""
+    return step_edges(problem) or [*(f"step {step}" for step in range(problem.steps)), "the end"]

@@ -1,14 +1,26 @@
-"""The documents of a job, a study or a site, from their rows."""
+"""The documents of a job, a study, a backtest or a site, from their rows."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any, get_args
 from urllib.parse import quote
 
-from service.documents import ENDED, Figures, JobSummary, Period, Site, Status, StudySummary, Work
+from service.documents import (
+    ENDED,
+    BacktestSummary,
+    Figures,
+    JobSummary,
+    Period,
+    Site,
+    Status,
+    StudySummary,
+    Work,
+)
 from solvers import Failure
 from solvers.schema.base import Output
 from store import sites
-from store.reading import JobRow
+from store.reading import JobRow, Parts
+from worker import kinds
 
 NO_WORKER = "No worker is alive. This will start when one is; ask the operator."
 WORKERS_STARTING = "The workers are starting. After an install they first compile, for up to a minute."
@@ -19,10 +31,12 @@ _OF_A_RESULT = {
     "setpoints": "setpoints",
     "state": "state",
 }
+_OF_VARIANTS = {"table": "variants.csv", "plot": "variants.svg"}
+_OF_A_SITE = ("plan", "setpoints", "control")
 
 
 def path(row: JobRow) -> str:
-    return f"/v1/{'studies' if row.kind == 'study' else 'jobs'}/{row.id}"
+    return f"/v1/{kinds.KINDS[kinds.shown_as(row.kind) or row.kind].plural}/{row.id}"
 
 
 def _instant(seconds: float | None) -> datetime | None:
@@ -53,6 +67,8 @@ def job(row: JobRow) -> JobSummary:
     fields["links"]["trace"] = f"{own}/trace"
     if row.status == "succeeded":
         fields["links"] |= {name: f"{own}/{part}" for name, part in _OF_A_RESULT.items()}
+    if row.status == "succeeded" and row.site:
+        fields["links"]["control"] = f"{own}/control"
     if row.study:
         fields["links"]["study"] = f"/v1/studies/{row.study}"
     if row.site:
@@ -78,20 +94,42 @@ def site(stored: sites.Site) -> Site:
         name=stored.name,
         latest=job(stored.latest),
         plan=job(stored.in_force) if stored.in_force else None,
-        links={"jobs": _jobs_of(stored.name), "plan": f"{own}/plan", "setpoints": f"{own}/setpoints"},
+        links={"jobs": _jobs_of(stored.name)} | {part: f"{own}/{part}" for part in _OF_A_SITE},
     )
 
 
-def study(row: JobRow, counts: dict[str, int]) -> StudySummary:
-    fields, jobs = _common(row), {status: counts.get(status, 0) for status in get_args(Status)}
+def _of_a_whole(row: JobRow, parts: dict[str, Parts]) -> dict[str, Any]:
+    fields = _common(row) | {
+        "jobs": {status: parts.get(status, Parts()).number for status in get_args(Status)}
+    }
+    if row.status not in ENDED:
+        fields["status"] = "queued" if row.started_at is None else "running"
+    return fields
+
+
+def study(row: JobRow, parts: dict[str, Parts]) -> StudySummary:
+    fields = _of_a_whole(row, parts)
     fields["links"]["jobs"] = f"/v1/jobs?study={row.id}"
     if row.status == "succeeded":
         fields["links"]["export"] = f"{path(row)}/export.zip"
-    if row.status not in ENDED:
-        fields["status"] = "queued" if row.started_at is None else "running"
+    jobs = fields["jobs"]
     done = jobs["succeeded"] + jobs["failed"] + (0 if row.status == "cancelled" else jobs["cancelled"])
     fields["progress"] = round(done / max(1, sum(jobs.values())), 4)
-    return StudySummary(**fields, jobs=jobs)
+    return StudySummary(**fields)
+
+
+def backtest(row: JobRow, parts: dict[str, Parts]) -> BacktestSummary:
+    fields = _of_a_whole(row, parts)
+    count = sum(fields["jobs"].values())
+    if row.status == "succeeded" and count > 1:
+        fields["links"] |= {name: f"{path(row)}/export/{file}" for name, file in _OF_VARIANTS.items()}
+    done = sum(some.number if status == "failed" else some.progress for status, some in parts.items())
+    fields["progress"] = round(done / max(1, count), 4)
+    return BacktestSummary(**fields)
+
+
+#: By kind.
+OF_A_WHOLE: dict[str, Callable[[JobRow, dict[str, Parts]], Work]] = {"study": study, "backtest": backtest}
 
 
 def as_json(document: Output) -> str:
@@ -100,5 +138,5 @@ def as_json(document: Output) -> str:
 
 
 def whole(summary: Work, result: str | None) -> str:
-    """The JSON of a `Job` or a `Study`. The stored result is spliced in, never parsed again."""
+    """The JSON of work with its result. The stored result is spliced in, never parsed again."""
     return f'{as_json(summary)[:-1]},"result":{result or "null"}}}'

@@ -23,6 +23,14 @@ def span(result: Result) -> tuple[datetime, datetime] | None:
     return datetime.fromisoformat(stamps[0]), end
 
 
+def step_span(result: Result, step: int) -> tuple[datetime, datetime] | None:
+    """When a step starts and ends, if it has times."""
+    if not (times := span(result)):
+        return None
+    edges = [*map(datetime.fromisoformat, (result.schedule.timestamps or [])[step : step + 2]), times[1]]
+    return edges[0], edges[1]
+
+
 def step_at(result: Result, instant: datetime) -> int:
     """The step in force at an instant."""
     if not (times := span(result)):

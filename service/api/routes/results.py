@@ -1,4 +1,4 @@
-"""A succeeded job's result in other shapes: a table, a bill, a front's point, setpoints, a state, a page."""
+"""A succeeded job's result in other shapes: a table, a bill, a front's point, one step, a state, a page."""
 
 import json
 import re
@@ -10,18 +10,19 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.responses import HTMLResponse
 
 import solvers
-from service.api import describe
+from service.api import describe, views
 from service.api.context import compute, context_of, digest
 from service.api.problems import Refusal, invalid
 from service.api.routes import traces, work
 from service.api.routes.work import Id
 from service.console.report import render
-from service.documents import ENDED
+from service.control_step import ControlStep
+from service.documents import ENDED, JobSummary
 from solvers import Result, TracePoint
 from solvers.results import schedule_csv
 from solvers.results.actions import ActionList, actions
 from solvers.results.bill import Bill, BillLine, bill, csv_text
-from solvers.results.setpoints import setpoints, step_at
+from solvers.results.setpoints import setpoints, span, step_at, step_span
 from solvers.results.states import state_at
 from solvers.schema.problem import Problem
 from solvers.schema.result import FrontSchedule, Schedule
@@ -146,6 +147,49 @@ async def get_setpoints(request: Request, id: Id, at: At = None, step: Step = No
 def setpoints_json(stored: str, at: str | None, step: int | None) -> str:
     result = Result.model_validate_json(stored)
     return json.dumps(setpoints(result, _step(result, at, step, last=len(result.schedule.demand) - 1)))
+
+
+@router.get("/control", response_model=ControlStep)
+async def get_control(request: Request, id: Id, at: At = None, step: Step = None) -> Response:
+    """One step's setpoints, and what to do if the forecast was wrong; by default, for now.
+
+    The request must have had `control: true`, a site or a history.
+    """
+    return await control_reply(request, await _succeeded(request, id), at, step)
+
+
+async def control_reply(request: Request, row: JobRow, at: str | None, step: int | None) -> Response:
+    job = views.job(row)
+    return work.json_reply(await digest(request, len(row.result), _control, job, row.result, at, step))
+
+
+def _control(job: JobSummary, stored: str, at: str | None, step: int | None) -> str:
+    result = Result.model_validate_json(stored)
+    control = result.control
+    # A site's plan from a release without control stays in force after an upgrade, as setpoints alone.
+    if control is None and job.site is None:
+        raise Refusal(
+            409,
+            'The job has no control. Submit its request again with "control": true beside "problem"; '
+            "a site or a history also gives one.",
+        )
+    step = _step(result, at, step, last=len(result.schedule.demand) - 1)
+    begins, ends = step_span(result, step) or (None, None)
+    _, expires = span(result) or (None, None)
+    return ControlStep(
+        job=job.id,
+        made_at=job.finished_at,
+        from_time=begins,
+        until=ends,
+        expires=expires,
+        setpoints=setpoints(result, step),
+        running={name: states[step] for name, states in result.schedule.running.items()},
+        order=control.order if control else [],
+        grid_min=control.grid_min[step] if control else None,
+        grid_max=control.grid_max[step] if control else None,
+        curtail_below=control.curtail_below[step] if control else None,
+        words=control.words[step] if control and control.words else None,
+    ).model_dump_json()
 
 
 @router.get("/state", response_model=State)

@@ -10,6 +10,7 @@ from service.api import views
 from service.api.context import context_of, digest
 from service.api.problems import Refusal
 from service.api.routes import results, work
+from service.control_step import ControlStep
 from service.documents import Job, SiteList
 from store import sites
 from store.reading import JobRow
@@ -58,6 +59,13 @@ async def get_site_setpoints(request: Request, site: Name, at: At = "now") -> Re
         request, len(row.result), results.setpoints_json, row.result, instant.isoformat(), None
     )
     return work.json_reply(powers)
+
+
+@router.get("/{site}/control", response_model=ControlStep)
+async def get_site_control(request: Request, site: Name, at: At = "now") -> Response:
+    """One step of the site's plan in force: its setpoints, and what to do if the forecast was wrong."""
+    row, instant = await _in_force(request, site, at)
+    return await results.control_reply(request, row, instant.isoformat(), None)
 
 
 async def _in_force(request: Request, site: str, at: str) -> tuple[JobRow, datetime]:

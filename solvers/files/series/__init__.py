@@ -4,17 +4,34 @@ from datetime import date, datetime, time, timedelta
 
 from solvers.files.series import typical
 from solvers.files.series.clock.timeline import Window
+from solvers.files.series.history import HistoryFile
 from solvers.files.series.numbers import is_number, scaled
 from solvers.files.series.opening import MAX_WORKBOOK_BYTES, columns_of, table_for, tables_of
-from solvers.files.series.options import Contents, FileOptions, Series, SeriesOptions
+from solvers.files.series.options import Contents, FileOptions, Series, SeriesOptions, SeriesQuery
 from solvers.files.series.reading import Reading
 from solvers.files.series.scan import MARGIN, Scan, Wanted, scan
 from solvers.schema.horizon import Summary
 from solvers.schema.zones import load_zone
 
-__all__ = ["Contents", "FileOptions", "Series", "SeriesOptions", "describe", "read_series"]
+__all__ = [
+    "Contents",
+    "FileOptions",
+    "Series",
+    "SeriesOptions",
+    "SeriesQuery",
+    "answer",
+    "describe",
+    "read_series",
+]
 
 _OPPOSITE = {Summary.HIGHEST: Summary.LOWEST, Summary.LOWEST: Summary.HIGHEST}
+
+
+def answer(data: bytes, query: SeriesQuery, *, max_workbook_bytes: int = MAX_WORKBOOK_BYTES) -> Series:
+    if query.history:
+        return HistoryFile(data, max_workbook_bytes).read(query)
+    options = SeriesOptions.model_validate(query.model_dump(exclude={"history"}, exclude_none=True))
+    return read_series(data, options, max_workbook_bytes=max_workbook_bytes)
 
 
 def read_series(

@@ -1,12 +1,12 @@
 """What to read from a file, and what comes back. The command, the route and request files share these."""
 
 from datetime import date, datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from solvers.files.series.clock.zones import of_option
-from solvers.schema.base import LARGEST, Input, Output, Zone, about
+from solvers.schema.base import LARGEST, Input, Output, Zone, about, refuse_any
 
 MAX_DAYS = 1_000
 
@@ -116,6 +116,25 @@ class HistoryOptions(ColumnOptions):
     day: Annotated[Day | None, about("The first local day to read.", "2026-10-25")] = None
     timezone: Annotated[Zone | None, about("IANA zone of the site.", "Europe/Berlin")] = None
     days: Annotated[Days | None, about("How many days to read.", 1, "days")] = None
+
+
+class SeriesQuery(HistoryOptions):
+    """What the command and the route take: some days of a column, or its history."""
+
+    day: Annotated[Day | None, about("The local day to read; of a history, the first.", "2026-10-25")] = None
+    timezone: Annotated[Zone | None, about("IANA zone of that day.", "Europe/Berlin")] = None
+    days: Annotated[
+        Days | None, about("How many days to read. Default: 1; of a history, all.", 1, "days")
+    ] = None
+    history: Annotated[
+        bool, about("Read all the time that the file covers, with null for each gap. Needs no day.", False)
+    ] = False
+
+    @model_validator(mode="after")
+    def _names_its_day(self) -> Self:
+        required = () if self.history else ("day", "timezone")
+        refuse_any(((name,), "Field required") for name in required if getattr(self, name) is None)
+        return self
 
 
 class Series(Output):
