@@ -10,6 +10,7 @@ from solvers.schema.performance import Backtest, Performance
 
 #: Beyond this many setpoints, their energies are left to the JSON and the CSV.
 MOST_ENERGIES = 12
+FORECAST_COLUMNS = ["Forecast", "mean error", "as yesterday", "as last week", "bias", "in its range"]
 _DIGITS_IN_A_REPORT = 6
 
 
@@ -19,6 +20,7 @@ def summary(backtest: Backtest, width: int) -> str:
         fill(f"{backtest.name or 'Backtest'}: {method(backtest)}", width),
         fill(verdict(backtest), width),
         table(["", *backtest.performances()], rows),
+        *([table(FORECAST_COLUMNS, errors)] if (errors := forecast_errors(backtest)) else []),
         *(fill(f"Warning: {warning}", width, subsequent_indent="  ") for warning in backtest.warnings),
     ]
     return "\n\n".join(blocks)
@@ -33,20 +35,34 @@ def method(backtest: Backtest) -> str:
     if not backtest.measured:
         return text
     if backtest.absorbed_by is None:
-        return f"{text} Forecast errors are absorbed by the least change of setpoints."
+        return f"{text} Forecast errors are met by each plan's control."
     absorber = "the grid" if backtest.absorbed_by == "grid" else backtest.absorbed_by
     return f"{text} Forecast errors are absorbed by {absorber}."
 
 
 def verdict(backtest: Backtest) -> str:
-    def against_baseline(saving: float) -> str:
+    def effect(saving: float) -> str:
         amount = f"{abs(saving):,.2f} {backtest.units.currency}"
         return f"saved {amount}" if round(saving, 2) >= 0 else f"cost {amount} more"
 
     return (
-        f"Against the baseline, re-planning would have {against_baseline(backtest.saving)}. "
-        f"Perfect foresight would have {against_baseline(backtest.possible_saving)}."
+        f"Against the best simple rule, {backtest.simple_control.name}, re-planning would have "
+        f"{effect(backtest.saving_over_simple_control)}. "
+        f"Against the baseline, re-planning would have {effect(backtest.saving)}. "
+        f"Perfect foresight would have {effect(backtest.possible_saving)}."
     )
+
+
+def forecast_errors(backtest: Backtest) -> list[list[str]]:
+    """A row for each series that was forecast, under `FORECAST_COLUMNS`."""
+    rows = []
+    for name, errors in backtest.forecast_errors.items():
+        sizes = (errors.error, errors.as_yesterday, errors.as_last_week, errors.bias)
+        covered = "-" if errors.coverage is None else f"{errors.coverage:.0%}"
+        if errors.coverage is not None and errors.claimed_coverage is not None:
+            covered += f" (claims {errors.claimed_coverage:.0%})"
+        rows.append([f"{name}, {errors.unit}", *("-" if s is None else figure(s, 3) for s in sizes), covered])
+    return rows
 
 
 def comparison(backtest: Backtest) -> Iterator[tuple[str, str, list[str]]]:
@@ -62,6 +78,7 @@ def comparison(backtest: Backtest) -> Iterator[tuple[str, str, list[str]]]:
     def money(values: list[float]) -> list[str]:
         return [f"{round(value, 2) + 0.0:,.2f}" for value in values]
 
+    yield "Knows the future", "", ["yes" if run.knows_the_future else "no" for run in runs]
     yield "Cost", units.currency, money([run.cost for run in runs])
     for source in dict.fromkeys(source for run in runs for source in run.cost_by_source):
         if any(round(amount, 2) for amount in (run.cost_by_source.get(source, 0) for run in runs)):
@@ -71,6 +88,8 @@ def comparison(backtest: Backtest) -> Iterator[tuple[str, str, list[str]]]:
     if backtest.planned.peak_import is not None:
         yield "Peak import", units.power, cells([run.peak_import or 0 for run in runs])
     yield "Starts", "", [f"{run.starts:,}" for run in runs]
+    if any(run.starts or run.unplanned_starts for run in runs):
+        yield "Unplanned starts", "", [f"{run.unplanned_starts:,}" for run in runs]
     yield "Demand not served", energy, cells([run.unserved for run in runs])
     yield "Misses", "", [f"{sum(miss.count for miss in run.misses):,}" for run in runs]
     missed = {(miss.kind, miss.name): miss.unit for run in runs for miss in run.misses}
@@ -79,6 +98,8 @@ def comparison(backtest: Backtest) -> Iterator[tuple[str, str, list[str]]]:
         yield title, unit, cells([_missed(run, kind, holder) for run in runs])
     for name in backtest.planned.energy if len(backtest.planned.energy) <= MOST_ENERGIES else ():
         yield f"Net energy of {name}", energy, cells([run.energy[name] for run in runs])
+    for name in backtest.planned.final_soc if len(backtest.planned.final_soc) <= MOST_ENERGIES else ():
+        yield f"Final charge of {name}", "", [f"{run.final_soc[name]:.0%}" for run in runs]
 
 
 def _missed(run: Performance, kind: str, name: str | None) -> float:
@@ -107,6 +128,7 @@ def report(backtest: Backtest) -> str:
         "method": method(backtest),
         "verdict": verdict(backtest),
         "comparison": list(comparison(backtest)),
+        "forecasts": {"columns": FORECAST_COLUMNS, "rows": forecast_errors(backtest)},
         "timestamps": backtest.timestamps,
         "runs": [{"title": title, "series": listed(run)} for title, run in backtest.performances().items()],
     }

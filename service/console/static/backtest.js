@@ -7,11 +7,13 @@ import { money, peak, percent, sum, words } from "./lib/format.js";
 import { table } from "./lib/table.js";
 import { themeSwitch } from "./lib/theme.js";
 
-const { backtest, method, verdict, comparison, timestamps, runs } = JSON.parse(document.getElementById("data").textContent);
+const { backtest, method, verdict, comparison, forecasts, timestamps, runs } = JSON.parse(document.getElementById("data").textContent);
 const { currency, power, emission } = backtest.units;
-const [baseline, planned, perfect] = runs;
+const [baseline, planned, perfect, simple] = runs;
 
-const RUN_LOOKS = [{ tint: "series-3", look: "dot" }, { tint: "series-1", look: "line" }, { tint: "renewable-2", look: "dash" }];
+const RUN_LOOKS = [
+  { tint: "series-3", look: "dot" }, { tint: "series-1", look: "line" }, { tint: "renewable-2", look: "dash" }, { tint: "series-5", look: "line" },
+];
 const TINTS = ["series-1", "series-3", "renewable-2", "storage-1", "series-5", "series-4", "series-2", "series-6"];
 const MOST_STEPS = 3000;
 
@@ -47,7 +49,7 @@ function dailyCharts() {
   const unserved = eachRun("unserved", "", (values) => (sum(values) * backtest.step_minutes) / 60);
   return card(
     heading("Day by day", null, line.controls()),
-    chart(line, "Saving so far", `Against the baseline, in ${currency}.`, [planned, perfect].map(savingSoFar), { height: 240 }),
+    chart(line, "Saving so far", `Against the baseline, in ${currency}.`, [planned, perfect, simple].map(savingSoFar), { height: 240 }),
     chart(line, "Cost", `${currency} a day.`, eachRun("cost", "", sum)),
     backtest.planned.peak_import !== null && chart(line, "Peak import", `Each day's highest, in ${power}.`, eachRun("power", "grid", highest)),
     Object.keys(backtest.planned.emissions).map((name) =>
@@ -84,7 +86,7 @@ function stepCharts() {
   show({});
   const weeks = h("select", { "aria-label": "From", onchange: (event) => show({ first: Number(event.target.value) }) },
     firsts.map((first) => h("option", { value: first }, `From ${timestamps[first].slice(0, 16).replace("T", " ")}`)));
-  const choice = segmented("Run", runs.map((run) => [run, run === perfect ? "Perfect" : words(run.title)]), planned, (run) => show({ run }));
+  const choice = segmented("Run", runs.map((run) => [run, words(run.title.split(" ")[0])]), planned, (run) => show({ run }));
   return card(heading("Step by step", null, firsts.length > 1 && weeks, choice), body);
 }
 
@@ -98,6 +100,13 @@ function comparisonTable() {
     table("Side by side", columns, comparison, { search: false, csv: false }));
 }
 
+function forecastTable() {
+  const columns = forecasts.columns.map((title, i) => ({ title: words(title), show: (_, row) => row[i] }));
+  return forecasts.rows.length > 0 && card(
+    heading("Forecast errors", "Mean absolute errors over every step of every plan, beside those of repeating the past."),
+    table("Forecast errors", columns, forecasts.rows, { search: false, csv: false }));
+}
+
 fill(document.getElementById("main"),
   h("header", { class: "title" },
     h("div", null, h("h1", null, backtest.name ?? "Backtest"), note(`gridmerit backtest · ${method}`)),
@@ -105,11 +114,13 @@ fill(document.getElementById("main"),
   h("div", { class: "stack" },
     h("p", { class: "lead" }, verdict),
     h("div", { class: "tiles" },
-      tile("Saving", money(backtest.saving), currency, "The baseline's cost less the planned one"),
-      tile("Baseline", money(backtest.baseline.cost), currency, "No store discharges, loads run early"),
+      tile("Saving", money(backtest.saving_over_simple_control), currency, "Simple control's cost less the planned one"),
       tile("Planned", money(backtest.planned.cost), currency, "Re-planned from the forecasts"),
+      tile("Simple control", money(backtest.simple_control.cost), currency, `${words(backtest.simple_control.name)}, with no forecast`),
+      tile("Baseline", money(backtest.baseline.cost), currency, "No store discharges, loads run early"),
       tile("Perfect foresight", money(backtest.perfect_foresight.cost), currency, "Everything known in advance")),
     warnings(backtest.warnings),
     comparisonTable(),
+    forecastTable(),
     dailyCharts(),
     stepCharts()));

@@ -11,7 +11,7 @@ from solvers.schema.horizon import DAY
 from solvers.schema.openings import LOOK_AROUND
 from solvers.schema.series import ByClock, Stamped
 from solvers.schema.state import FlexibleLoadState
-from solvers.schema.windows import daily_windows
+from solvers.schema.windows import Window, daily_windows
 
 #: Less than this share of a day's energy is rounding.
 _ROUNDING = 1e-6
@@ -58,11 +58,11 @@ def as_run(load: FlexibleLoad, power: Floats, step_hours: float) -> FlexibleLoad
     return load.model_copy(update={**_PLAIN, "energy": max(0.0, float(power.sum())) * step_hours})
 
 
-def unserved(
-    periods: Sequence[Period], states: Mapping[str, FlexibleLoadState], powers: Mapping[str, Floats]
-) -> Iterator[tuple[str, float]]:
-    """Each window that was short, by its load's name. A window is open if it is in any of the `periods`, so
-    that every run owes the same. `states` are those at the start."""
+def windows(
+    periods: Sequence[Period], states: Mapping[str, FlexibleLoadState]
+) -> Iterator[tuple[FlexibleLoad, list[Window]]]:
+    """Each load, and when it is owed how much. A window is open if it is in any of the `periods`, so that
+    every run owes the same. `states` are those at the start."""
     period = periods[0]
     for i, load in enumerate(period.site.flexible_loads):
         most = np.max([each.values("flexible_loads", i, "p_max") for each in periods], axis=0)
@@ -70,7 +70,15 @@ def unserved(
         if written := _clock_of(period, i):
             load = load.model_copy(update={"p_max": written}).remembering("p_max")
         whole = _daily(load).model_copy(update={"p_max": most.tolist()}).with_state(state)
-        for window in daily_windows(whole, period.horizon, None, known=state.energy is not None):
-            short = window.due - float(powers[load.name][window.first : window.end].sum()) * period.step_hours
-            if short > _ROUNDING * load.asked():
-                yield load.name, short
+        yield whole, daily_windows(whole, period.horizon, None, known=state.energy is not None)
+
+
+def unserved(
+    periods: Sequence[Period], states: Mapping[str, FlexibleLoadState], powers: Mapping[str, Floats]
+) -> Iterator[tuple[str, float]]:
+    """Each window that was short, by its load's name."""
+    for load, own in windows(periods, states):
+        for window in own:
+            served = float(powers[load.name][window.first : window.end].sum()) * periods[0].step_hours
+            if window.due - served > _ROUNDING * load.asked():
+                yield load.name, window.due - served

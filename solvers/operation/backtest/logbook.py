@@ -9,10 +9,10 @@ import numpy as np
 
 from solvers.core.arrays import Floats
 from solvers.operation.backtest import loads
-from solvers.operation.backtest.applying import Stretch
 from solvers.operation.backtest.period import Period
 from solvers.operation.backtest.plans import PlanInForce, setpoints
 from solvers.operation.backtest.position import Position
+from solvers.operation.backtest.stretches import Stretch
 from solvers.schema.performance import Missed, Performance
 from solvers.schema.problem import Problem
 from solvers.schema.result import MISS_KINDS
@@ -32,7 +32,7 @@ class Logbook:
         self._series |= {("power", name): np.zeros(period.steps) for name in opening.setpoint_names()}
         self._costs: dict[str, float] = defaultdict(float)
         self._misses: dict[tuple[str, str | None], Missed] = {}
-        self._starts = self._plans = self._unproved = self.rescued = 0
+        self._starts = self._plans = self._unproved = self.rescued = self.unplanned_starts = 0
 
     def powers(self) -> dict[str, Floats]:
         """Each setpoint as it really ran, and 0 in the steps to come."""
@@ -62,21 +62,26 @@ class Logbook:
             elif miss.step is not None or steps.stop == self._period.steps:
                 self._miss(miss.kind, miss.name, miss.amount)
 
-    def close(self) -> Performance:
+    def close(self, name: str, knows_the_future: bool) -> Performance:
         powers, opening = self.powers(), self._opening.initial_state or State()
-        for name, amount in loads.unserved((self._forecast, self._period), opening.flexible_loads, powers):
-            self._miss("flexible_load", name, amount, adds=True)
-        for name, cap in self._position.caps.items():
-            if (excess := self._position.emitted[name] - cap) > cap_tolerance(self._opening, name, cap):
-                self._miss("emission_cap", name, excess)
+        for load, amount in loads.unserved((self._forecast, self._period), opening.flexible_loads, powers):
+            self._miss("flexible_load", load, amount, adds=True)
+        for pollutant, cap in self._position.caps.items():
+            excess = self._position.emitted[pollutant] - cap
+            if excess > cap_tolerance(self._opening, pollutant, cap):
+                self._miss("emission_cap", pollutant, excess)
         series, hours = dict(self._series), self._period.step_hours
         return Performance(
+            name=name,
+            knows_the_future=knows_the_future,
             cost=series["cost", ""].sum(),
             cost_by_source=self._costs,
             emissions=self._position.emitted,
             energy={name: power.sum() * hours for name, power in powers.items()},
+            final_soc={store.name: series["soc", store.name][-1] for store in self._opening.storage},
             peak_import=max(0.0, powers["grid"].max()) if self._opening.grid else None,
             starts=self._starts,
+            unplanned_starts=self.unplanned_starts,
             unserved=series["unserved", ""].sum() * hours,
             misses=list(self._misses.values()),
             plans=self._plans,

@@ -1,26 +1,30 @@
 """Where a simulated site stands, and what that makes of the next problem."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import Floats
+from solvers.assets import load_states, tariff
+from solvers.assets.moment import Moment
 from solvers.operation.backtest import loads
 from solvers.operation.backtest.period import Period, settled
 from solvers.operation.backtest.plans import PlanInForce
-from solvers.results.states import state_at
 from solvers.schema.decisions import Decisions
 from solvers.schema.problem import Problem
-from solvers.schema.state import FlexibleLoadState, State
+from solvers.schema.result import Schedule
+from solvers.schema.series import replaced
+from solvers.schema.state import FlexibleLoadState, GridState, State
 
 
 class Position:
     """The state of the assets and of the bill, and the emission so far."""
 
-    def __init__(self, opening: Problem, measured: Period) -> None:
-        """`opening` is the problem of the first step, with the request's own `initial_state`."""
-        self.step, self._measured = 0, measured
+    def __init__(self, opening: Problem, measured: Period, free_finals: Collection[str]) -> None:
+        """`opening` is the problem of the first step, with the request's own `initial_state`. The stores in
+        `free_finals` may end as low as they like."""
+        self.step, self._measured, self._free_finals = 0, measured, free_finals
         self.emitted: Counter[str] = Counter()
         self.caps = opening.emission_caps
         self._state = _carried(opening.initial_state or State())
@@ -45,23 +49,25 @@ class Position:
         problem = settled(draft, initial_state=self._state, flexible_loads=plain, emission_caps={})
         if self._targets:
             problem = self._with_ready_by_step(problem, last)
-        return problem if last == period.steps else _without_final_charges(problem)
+        if last < period.steps:
+            return _without_final_charges(problem)
+        stores = [
+            store.model_copy(update={"soc_final": 0.0}) if store.name in self._free_finals else store
+            for store in problem.storage
+        ]
+        return problem.model_copy(update={"storage": stores})
 
     def advance(self, steps: int, state: State, emissions: Mapping[str, float]) -> None:
         self.step, self._state = self.step + steps, _carried(state)
         self.emitted.update(emissions)
 
-    def leave(self, plan: PlanInForce, drawn: Mapping[str, Floats]) -> None:
-        """The plan has been in force until here. `drawn` is each load's real power since the period began."""
-        if not plan.problem.flexible_loads:
-            return
-        used = self.step - plan.first
-        as_run = {
-            name: drawn[name][plan.first : self.step].tolist() + planned[used:]
-            for name, planned in plan.schedule.flexible_loads.items()
-        }
+    def leave(self, plan: PlanInForce, drawn: Mapping[str, list[float]]) -> None:
+        """`drawn` is each load's real power for as long as the plan was in force."""
+        used, state = len(next(iter(drawn.values()))), State()
+        as_run = {name: drawn[name] + power[used:] for name, power in plan.schedule.flexible_loads.items()}
         schedule = plan.schedule.model_copy(update={"flexible_loads": as_run})
-        self._loads = state_at(plan.problem, schedule, used).flexible_loads
+        load_states.record_state(Moment(plan.problem, schedule, used), state)
+        self._loads = state.flexible_loads
 
     def _with_ready_by_step(self, problem: Problem, last: int) -> Problem:
         stores = []
@@ -71,6 +77,28 @@ class Position:
                 store = store.model_copy(update={"ready": [], "soc_targets": targets})
             stores.append(store)
         return problem.model_copy(update={"storage": stores})
+
+
+def bill_after(period: Period, bill: GridState | None, first: int, flows: list[float]) -> GridState | None:
+    """The peaks and amounts so far, after the grid carried these flows from step `first` on."""
+    steps, state = slice(first, first + len(flows)), State()
+    windows = [
+        (place[1:], values[steps].tolist())
+        for place, values in period.series.items()
+        if place[0] == "grid" and place[-1] == "window"
+    ]
+    grid = replaced(period.site.grid, windows) if windows else period.site.grid
+    assert grid is not None
+    # A bill needs only the grid, the calendar and the flows.
+    changes = {
+        "start": period.instant(first),
+        "demand": flows,
+        "grid": grid.with_state(bill) if bill else grid,
+    }
+    known: dict[str, Any] = {"grid": flows}
+    moment = Moment(period.site.model_copy(update=changes), Schedule.model_construct(**known), len(flows))
+    tariff.record_state(moment, state)
+    return state.grid
 
 
 def _carried(state: State) -> State:

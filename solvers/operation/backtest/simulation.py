@@ -1,22 +1,22 @@
-"""The three runs of a backtest. They differ only in what each plan sees, and how it is made."""
+"""The four runs of a backtest. All run the same plant on the measured series, and differ in its orders."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from solvers.errors import Unsolved
-from solvers.operation.backtest.applying import Site
 from solvers.operation.backtest.logbook import Logbook
 from solvers.operation.backtest.period import Period
 from solvers.operation.backtest.planner import Planner
-from solvers.operation.backtest.plans import (
-    Finder,
-    find_baseline,
-    find_exactly,
-)
+from solvers.operation.backtest.plans import Finder, find_baseline, find_exactly
+from solvers.operation.backtest.plant.holding import Holding
+from solvers.operation.backtest.plant.running import Plant
 from solvers.operation.backtest.position import Position
 from solvers.operation.backtest.reading import read_forecast, read_measured
+from solvers.operation.backtest.rules.ranking import best_of
+from solvers.operation.backtest.rules.simple_control import SimpleControl
 from solvers.results.messages import meter_warnings
 from solvers.schema.base import MAX_STEPS, refuse, suggest
 from solvers.schema.performance import Backtest, Performance
@@ -35,12 +35,11 @@ Progress = Callable[[float, str], object]
 
 @dataclass(frozen=True)
 class Strategy:
-    """One way of running the site."""
+    """One way of planning the site."""
 
-    title: str
-    #: What the plans see, and what they are applied to.
+    name: str
+    #: What the plans are made from.
     forecast: Period
-    measured: Period
     #: In steps.
     interval: int
     horizon: int
@@ -73,7 +72,12 @@ class Simulation:
         names = self._opening.setpoint_names()
         if absorbed_by is not None and absorbed_by not in names:
             refuse(("absorbed_by",), f"There is no such asset. {suggest(absorbed_by, names)}")
-        self._absorber = absorbed_by or ("grid" if self._opening.grid else None)
+        self._absorbed_by = absorbed_by
+        self._is_measured = measured is not None or bool(written.histories)
+        #: A plan with a history may end at any charge that is not stated, and so may its rival.
+        self._free_finals = {
+            store.name for store in self._opening.storage if written.histories and not store.final_is_stated()
+        }
         self._on_progress, self._should_stop = on_progress, should_stop
         self._warnings = list(meter_warnings(self._opening))
 
@@ -81,12 +85,17 @@ class Simulation:
         period, real = self._forecast, self._measured
         interval, horizon = self._rhythm(interval_minutes, horizon_hours)
         kept, seen = self._reference_rhythm(horizon)
-        unplanned = self._perform(Strategy("baseline", real, real, kept, seen, find_baseline, (0, 0.05)))
-        perfect = self._perform(
-            Strategy("perfect foresight", real, real, kept, seen, find_exactly, (0.05, 0.1))
+        unplanned, _ = self._perform(Strategy("baseline", real, kept, seen, find_baseline, (0, 0.03)))
+        perfect, _ = self._perform(
+            Strategy("perfect foresight", real, kept, seen, find_exactly, (0.03, 0.06))
         )
-        planned = self._perform(Strategy("re-planning", period, real, interval, horizon, None, (0.1, 1)))
-        self._warnings += self._caveats(planned, unplanned, perfect, kept, seen)
+        simple = self._simple_control((0.06, 0.1))
+        planned, planner = self._perform(Strategy("planned", period, interval, horizon, None, (0.1, 1)))
+        self._warnings += [*self._caveats(unplanned, perfect, kept, seen), *planner.warnings()]
+        if any(performance.misses for performance in (planned, simple, unplanned, perfect)):
+            self._warnings.append(
+                "Misses cost nothing, so a run that misses more can look cheaper than it is."
+            )
         return Backtest(
             name=self._opening.name,
             units=self._opening.units,
@@ -96,14 +105,17 @@ class Simulation:
             step_minutes=self._opening.step_minutes,
             interval_minutes=interval * self._opening.step_minutes,
             horizon_hours=horizon * period.step_hours,
-            measured=real is not period,
-            absorbed_by=self._absorber,
+            measured=self._is_measured,
+            absorbed_by=self._absorbed_by,
             planned=planned,
+            simple_control=simple,
             baseline=unplanned,
             perfect_foresight=perfect,
             perfect_foresight_is_optimal=perfect.plans == 1 and not perfect.unproved_plans,
+            saving_over_simple_control=simple.cost - planned.cost,
             saving=unplanned.cost - planned.cost,
             possible_saving=unplanned.cost - perfect.cost,
+            forecast_errors=planner.forecast_errors(real),
             warnings=self._warnings,
             timestamps=[period.instant(step).isoformat() for step in range(period.steps)],
         )
@@ -137,42 +149,63 @@ class Simulation:
         seen = max([horizon, *filter(fits, range(day, MOST_STEPS + 1, day))])
         return seen - min(period.steps_in(OVERLAP_HOURS), seen // 2), seen
 
-    def _perform(self, strategy: Strategy) -> Performance:
-        position, steps = Position(self._opening, strategy.measured), strategy.forecast.steps
-        site = Site(strategy.forecast, strategy.measured, position, self._absorber)
-        logbook = Logbook(self._opening, self._forecast, strategy.measured, position)
-        planner = Planner(
-            self._request, strategy.forecast, strategy.horizon, strategy.find, self._should_stop
-        )
-        while (first := position.step) < steps:
-            when = strategy.forecast.instant(first)
-            if self._on_progress:
-                before, after = strategy.shares
-                self._on_progress(
-                    before + (after - before) * first / steps, f"{strategy.title}, {when:%Y-%m-%d}"
-                )
-            try:
-                plan = planner.plan(first, position.state(), position.emitted)
+    def _perform(self, strategy: Strategy) -> tuple[Performance, Planner]:
+        period, replans = strategy.forecast, strategy.find is None
+        title = "re-planning" if replans else strategy.name
+        position, logbook, plant = self._new_run(self._free_finals if replans else set())
+        seen = None if replans and period.histories else period
+        absorber = self._absorbed_by or ("grid" if self._opening.grid else None)
+        holding = Holding(seen, self._measured, position, absorber)
+        planner = Planner(self._request, period, strategy.horizon, strategy.find, self._should_stop)
+        with self._saying_where(title, plant):
+            while (first := plant.step) < period.steps:
+                if self._on_progress:
+                    before, after = strategy.shares
+                    share = before + (after - before) * first / period.steps
+                    self._on_progress(share, f"{title}, {period.instant(first):%Y-%m-%d}")
+                plan = planner.plan(first, plant.state(), position.emitted)
                 logbook.count(plan)
-                for stretch in site.run(plan, min(first + strategy.interval, steps)):
-                    logbook.add(position.step, stretch)
-                    position.advance(stretch.problem.steps, stretch.state, stretch.totals.emissions)
-                position.leave(plan, logbook.powers())
-            except Unsolved as error:
-                message = f"At {when.isoformat()} ({strategy.title}): {error}"
-                raise Unsolved(error.failure.model_copy(update={"message": message})) from None
-        performance = logbook.close()
+                apply = plant.follow if plan.control and self._absorbed_by is None else plant.hold
+                apply(plan, min(first + strategy.interval, period.steps), holding)
+            plant.verify()
+        performance = logbook.close(strategy.name, knows_the_future=not (replans and self._is_measured))
         if logbook.rescued:
             self._warnings.append(
-                f"{strategy.title.capitalize()}: {logbook.rescued} of {performance.plans} plans failed as "
+                f"{title.capitalize()}: {logbook.rescued} of {performance.plans} plans failed as "
                 "requested, and were made again by auto with best_effort: true."
             )
-        return performance
+        return performance, planner
 
-    def _caveats(
-        self, planned: Performance, unplanned: Performance, perfect: Performance, kept: int, seen: int
-    ) -> Iterator[str]:
-        if self._measured is self._forecast:
+    def _simple_control(self, shares: tuple[float, float]) -> Performance:
+        control = SimpleControl(self._opening, self._forecast, self._measured, self._free_finals)
+        rules = control.rules()
+
+        def performances() -> Iterator[Performance]:
+            for done, rule in enumerate(rules):
+                if self._on_progress:
+                    self._on_progress(shares[0] + (shares[1] - shares[0]) * done / len(rules), rule.name)
+                _, logbook, plant = self._new_run(self._free_finals)
+                with self._saying_where(rule.name, plant):
+                    control.run(rule, plant)
+                yield logbook.close(rule.name, knows_the_future=False)
+
+        return best_of(performances())
+
+    def _new_run(self, free_finals: set[str]) -> tuple[Position, Logbook, Plant]:
+        position = Position(self._opening, self._measured, free_finals)
+        logbook = Logbook(self._opening, self._forecast, self._measured, position)
+        return position, logbook, Plant(self._measured, position, logbook, self._should_stop)
+
+    @contextmanager
+    def _saying_where(self, title: str, plant: Plant) -> Iterator[None]:
+        try:
+            yield
+        except Unsolved as error:
+            message = f"At {self._measured.instant(plant.step).isoformat()} ({title}): {error}"
+            raise Unsolved(error.failure.model_copy(update={"message": message})) from None
+
+    def _caveats(self, unplanned: Performance, perfect: Performance, kept: int, seen: int) -> Iterator[str]:
+        if not self._is_measured:
             yield "No measured series were given, so every forecast is taken to have been exact."
         tiers = self._opening.grid.import_tiers if self._opening.grid else []
         if any(tier.period is None for tier in tiers):
@@ -187,5 +220,3 @@ class Simulation:
             yield "Perfect foresight was not proved optimal; a longer solver.time_limit_seconds may lower it."
         if unplanned.unproved_plans:
             yield "The baseline was not proved optimal, so the savings may be overstated."
-        if any(performance.misses for performance in (planned, unplanned, perfect)):
-            yield "Misses cost nothing, so a run that misses more can look cheaper than it is."

@@ -33,7 +33,8 @@ def stamped(values, step_minutes=60, start=START):
 
 def costs(backtest):
     """Of the baseline, the plans and perfect foresight."""
-    return pytest.approx([run.cost for run in backtest.performances().values()], abs=1e-6)
+    runs = backtest.baseline, backtest.planned, backtest.perfect_foresight
+    return pytest.approx([run.cost for run in runs], abs=1e-6)
 
 
 def power(run, name):
@@ -49,8 +50,9 @@ def test_exact_forecasts_save_all_that_can_be_saved():
     backtest = simulate(request)
     assert costs(backtest) == [16, 8, 8]
     assert (backtest.saving, backtest.possible_saving) == pytest.approx((8, 8))
-    assert [run.peak_import for run in backtest.performances().values()] == pytest.approx([2, 4, 4])
-    assert [run.emissions["co2"] for run in backtest.performances().values()] == pytest.approx([12, 8, 8])
+    assert [run.peak_import for run in backtest.performances().values()] == pytest.approx([2, 4, 4, 2])
+    emitted = [run.emissions["co2"] for run in backtest.performances().values()]
+    assert emitted == pytest.approx([12, 8, 8, 12])
     assert (backtest.planned.plans, backtest.perfect_foresight_is_optimal) == (4, True)
     assert "taken to have been exact" in backtest.warnings[0]
 

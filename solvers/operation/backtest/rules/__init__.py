@@ -1,0 +1,1 @@
+"""The usual ways of running a site with no forecast, which planning has to beat."""
