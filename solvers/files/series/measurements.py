@@ -64,16 +64,15 @@ class MeasuredColumn(ColumnReader):
         usual = statistics.median_low(later.start - earlier.start for earlier, later in pairwise(readings))
         longest = 1.5 * max(usual, (self.options.step_minutes or 0) * 60)
         values = zip(readings, self._values(readings, None), strict=True)
-        known = meters.without_dips([(span, value) for span, value in values if value is not None])
+        known = [(span, value) for span, value in values if value is not None]
+        meters.check_mostly_rises(known)
         found: list[Measurement] = []
         falls: list[Row] = []
-        for (one, earlier), (other, later) in pairwise(known):
+        for (one, earlier), (other, later) in pairwise(meters.without_dips(known)):
             span = Span(one.start, other.start, one.row, other.row)
             is_told = later >= earlier and (self.options.hold or span.end - span.start <= longest)
             found.append((span.start, span.end, meters.mean_power(span, earlier, later) if is_told else None))
             falls += [other.row] if later < earlier else []
-        if len(falls) > max(2, len(found) / 20):
-            raise meters.not_cumulative(len(falls), falls[0])
         if falls:
             self.warnings.append(
                 f"The reading falls at line {falls[0].line}, as when a meter is reset. Each fall is a gap."

@@ -8,7 +8,6 @@ from itertools import pairwise
 from solvers.files.errors import FileError
 from solvers.files.series.clock.stamps import DAY, HOUR
 from solvers.files.series.clock.timeline import Span, Window
-from solvers.files.series.sheets import Row
 from solvers.files.series.vocabulary import meanings
 
 #: A reading is an instant. It is given this length in seconds, so that two at one time overlap.
@@ -80,12 +79,14 @@ def _without_dropouts(readings: list[tuple[Span, float]]) -> list[tuple[Span, fl
     return kept[::-1]
 
 
-def not_cumulative(falls: int, first: Row) -> FileError:
-    return FileError(
-        f"The reading falls {falls:,} times, first at line {first.line}. "
-        "The column is not cumulative, so --readings does not apply.",
-        "readings",
-    )
+def check_mostly_rises(readings: list[tuple[Span, float]]) -> None:
+    falls = [span.row for (_, earlier), (span, later) in pairwise(readings) if later < earlier]
+    if len(falls) > max(2, len(readings) / 10):
+        raise FileError(
+            f"The reading falls {len(falls):,} times, first at line {falls[0].line}. "
+            "The column is not cumulative, so --readings does not apply.",
+            "readings",
+        )
 
 
 def is_cumulative(header: str, rows: list[tuple[Span, float]], *, intervals: bool) -> bool:
