@@ -2,9 +2,10 @@
 
 from gridmerit_client.client import Client, outcome
 from gridmerit_client.errors import Cancelled, Refused, ServiceError, Unreachable, Unsolved
-from gridmerit_client.records import Job, Record, Study
+from gridmerit_client.records import BacktestJob, Job, Record, Study
 
 __all__ = [
+    "BacktestJob",
     "Cancelled",
     "Client",
     "Job",

@@ -10,9 +10,9 @@ from urllib.parse import quote
 
 from gridmerit_client.connection import Connection
 from gridmerit_client.errors import Cancelled, Unsolved
-from gridmerit_client.records import Job, Record, Study, Work, plain, to_json
+from gridmerit_client.records import BacktestJob, Job, Record, Study, Work, plain, to_json
 
-AnyWork = TypeVar("AnyWork", Job, Study)
+AnyWork = TypeVar("AnyWork", Job, Study, BacktestJob)
 #: An instant with its UTC offset, or "now".
 Instant = datetime | str
 
@@ -95,6 +95,16 @@ class Client:
     def study(self, id: str) -> Study:
         return self._work(Study, "GET", _path(Study(id=id)))
 
+    def simulate(self, backtest: Any, *, timeout: float | None = None) -> Record:
+        """Submit a backtest, `{request, measured, variants, ...}`, and wait for its result."""
+        return outcome(self.wait(self.submit_backtest(backtest), timeout=timeout))
+
+    def submit_backtest(self, backtest: Any, *, idempotency_key: str | None = None) -> BacktestJob:
+        return self._submit(BacktestJob, "/v1/backtests", backtest, idempotency_key)
+
+    def backtest(self, id: str) -> BacktestJob:
+        return self._work(BacktestJob, "GET", _path(BacktestJob(id=id)))
+
     def wait(
         self,
         work: AnyWork,
@@ -102,7 +112,7 @@ class Client:
         timeout: float | None = None,
         on_poll: Callable[[AnyWork], object] | None = None,
     ) -> AnyWork:
-        """The job or study once it has ended, well or not. After a `TimeoutError` it goes on running."""
+        """The work once it has ended, well or not. After a `TimeoutError` it goes on running."""
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         while not work.ended:
             asked = time.monotonic()
@@ -118,7 +128,7 @@ class Client:
         return work
 
     def cancel(self, work: AnyWork) -> AnyWork:
-        """Stop a job or study. One that has ended comes back unchanged."""
+        """Stop a job, a study or a backtest. One that has ended comes back unchanged."""
         return self._work(type(work), "POST", f"{_path(work)}/cancel")
 
     def trace(self, job: Job | str, *, after: int = 0) -> list[Record]:
@@ -171,8 +181,8 @@ class Client:
         return kind(self._connection.call(method, path, "id", "status", **options))
 
 
-def outcome(work: Job | Study) -> Record:
-    """The result of a job or study that has ended, or the exception that stands for its lack."""
+def outcome(work: Job | Study | BacktestJob) -> Record:
+    """The result of work that has ended, or the exception that stands for its lack."""
     if work.get("error"):
         raise Unsolved(work.error)
     if work.get("result") is not None:
@@ -188,7 +198,7 @@ def _segment(name: str) -> str:
 
 
 def _path(work: Work | str) -> str:
-    kind = "studies" if isinstance(work, Study) else "jobs"
+    kind = "studies" if isinstance(work, Study) else "backtests" if isinstance(work, BacktestJob) else "jobs"
     return f"/v1/{kind}/{_segment(work if isinstance(work, str) else work.id)}"
 
 

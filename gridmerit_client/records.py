@@ -25,7 +25,7 @@ class Record(dict[str, Any]):
 
 
 class Work(Record):
-    """What a job and a study have in common."""
+    """What a job, a study and a backtest have in common."""
 
     id: str
     status: str
@@ -42,6 +42,10 @@ class Job(Work):
 
 class Study(Work):
     """Solvers x seeds on one problem."""
+
+
+class BacktestJob(Work):
+    """A site and its variants on their way through past days or months."""
 
 
 def from_json(content: bytes) -> Any:

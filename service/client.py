@@ -14,17 +14,18 @@ from pydantic import BaseModel, RootModel, ValidationError
 import gridmerit_client as light
 from gridmerit_client import Refused, ServiceError, Unreachable
 from service.control_step import ControlStep
-from service.documents import ENDED, Job, Point, Study
+from service.documents import ENDED, BacktestJob, Job, Point, Study
 from solvers import Cancelled, Result, TracePoint, Unsolved
 from solvers.schema.base import FieldError
 from solvers.schema.result import FrontSchedule
+from solvers.schema.sizing import BacktestResult
 from solvers.schema.state import State
 from solvers.schema.study import StudyResult
 
 __all__ = ["Cancelled", "Client", "Refused", "ServiceError", "Unreachable", "Unsolved"]
 
 Document = Mapping[str, Any] | BaseModel
-AnyWork = TypeVar("AnyWork", Job, Study)
+AnyWork = TypeVar("AnyWork", Job, Study, BacktestJob)
 _Model = TypeVar("_Model", bound=BaseModel)
 
 _Setpoints = RootModel[dict[str, float]]
@@ -101,6 +102,17 @@ class Client:
         with _typed_errors():
             return _read(Study, self._light.study(id))
 
+    def simulate(self, backtest: Document, *, timeout: float | None = None) -> BacktestResult:
+        return outcome(self.wait(self.submit_backtest(backtest), timeout=timeout))
+
+    def submit_backtest(self, backtest: Document, *, idempotency_key: str | None = None) -> BacktestJob:
+        with _typed_errors():
+            return _read(BacktestJob, self._light.submit_backtest(backtest, idempotency_key=idempotency_key))
+
+    def backtest(self, id: str) -> BacktestJob:
+        with _typed_errors():
+            return _read(BacktestJob, self._light.backtest(id))
+
     def wait(
         self,
         work: AnyWork,
@@ -157,8 +169,8 @@ class Client:
             return self._light.sites()
 
 
-def outcome(work: Job | Study) -> Any:
-    """The result of a job or study that has ended, or the exception that stands for its lack."""
+def outcome(work: Job | Study | BacktestJob) -> Any:
+    """The result of work that has ended, or the exception that stands for its lack."""
     if work.error:
         raise Unsolved(work.error)
     if work.result is None:
@@ -189,5 +201,6 @@ def _id(job: Job | str) -> str:
     return job if isinstance(job, str) else job.id
 
 
-def _record(work: Job | Study) -> Any:
-    return (light.Study if isinstance(work, Study) else light.Job)(id=work.id, status=work.status)
+def _record(work: Job | Study | BacktestJob) -> Any:
+    kinds = ((Study, light.Study), (BacktestJob, light.BacktestJob), (Job, light.Job))
+    return next(record for model, record in kinds if isinstance(work, model))(id=work.id, status=work.status)

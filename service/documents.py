@@ -3,8 +3,11 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
+from pydantic import WithJsonSchema
+
 from solvers.schema.base import FieldError, Output, about
 from solvers.schema.result import Failure, Result
+from solvers.schema.sizing import BacktestResult
 from solvers.schema.study import StudyResult
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -16,18 +19,21 @@ _NEXT = about("Pass as ?cursor= for the next page; null on the last.", "1041")
 
 
 class Work(Output):
-    """What a job and a study have in common."""
+    """What a job, a study and a backtest have in common."""
 
     id: Annotated[str, about("Opaque and unique.", EXAMPLE_ID)]
     status: Annotated[Status, about("A job has succeeded only with a verified schedule.", "succeeded")]
     name: Annotated[str | None, about("The problem's name.", "North site")]
     objective: Annotated[str, about("The objective's kind.", "cost")]
     progress: Annotated[
-        float, about("Share used of a job's budget, or ended of a study's trials.", 1, "fraction")
+        float,
+        about(
+            "Share used of a job's budget, ended of a study's trials, or done of a backtest.", 1, "fraction"
+        ),
     ]
     attempts: Annotated[int, about("Times a worker has taken it up; at most 3.", 1, "count")]
     created_at: Annotated[datetime, about("When it was accepted.", _INSTANT)]
-    started_at: Annotated[datetime | None, about("When its latest attempt, or first trial, began.", _INSTANT)]
+    started_at: Annotated[datetime | None, about("When its latest attempt, or first part, began.", _INSTANT)]
     finished_at: Annotated[datetime | None, about("When it ended.", _INSTANT)]
     notice: Annotated[str | None, about("Why it is not starting.", "No worker is alive.")] = None
     error: Annotated[
@@ -110,6 +116,31 @@ class Study(StudySummary):
 
 class StudyList(Output):
     items: Annotated[list[StudySummary], about("Newest first.", [{"id": EXAMPLE_ID}])]
+    next: Annotated[str | None, _NEXT]
+
+
+class BacktestSummary(Work):
+    """A backtest without its result."""
+
+    jobs: Annotated[
+        dict[Status, int],
+        about("The site and its variants by status.", {"succeeded": 1, "running": 2}, "count"),
+    ]
+
+
+class BacktestJob(BacktestSummary):
+    """A site and its variants on their way through past days or months."""
+
+    result: Annotated[
+        Annotated[BacktestResult, WithJsonSchema({"type": "object"})] | None,
+        about(
+            "Once it has succeeded: what gridmerit simulate --json prints.", {"saving": 17.48, "variants": []}
+        ),
+    ] = None
+
+
+class BacktestList(Output):
+    items: Annotated[list[BacktestSummary], about("Newest first.", [{"id": EXAMPLE_ID}])]
     next: Annotated[str | None, _NEXT]
 
 

@@ -10,7 +10,8 @@ from platformdirs import user_data_path
 from pydantic import Field, PositiveInt, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-PREFIX = "GRIDMERIT_"
+from worker.config import PREFIX
+
 MEBIBYTE = 2**20
 Duration = Annotated[float, Field(gt=0, le=1e7)]
 
@@ -62,6 +63,7 @@ class Settings(BaseSettings):
     max_search_size: PositiveInt = 20_000_000
     max_iterations: PositiveInt = 1_000_000
     max_time_limit_seconds: Duration = 14_400
+    max_backtest_seconds: Duration = 14_400
     max_study_jobs: PositiveInt = 2_000
     max_queued_jobs: PositiveInt = 10_000
     max_sites: PositiveInt = 1_000

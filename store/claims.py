@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Double, bindparam, case, delet
 
 from store import reading, tallies
 from store.database import Database
-from store.tables import ACTIVE, NOW, documents, jobs, traces
+from store.tables import ACTIVE, HAS_PARTS, NOW, documents, jobs, traces
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,9 @@ class Claim:
     seq: int
     id: str
     kind: str
-    study_seq: int | None
+    #: For a part: its whole, and its place there, from 1.
+    whole_seq: int | None
+    turn: int
     token: str
     attempts: int
     seed: int | None
@@ -54,12 +56,13 @@ _CLAIM = (
         attempts=jobs.c.attempts + 1,
         lease_until=_LEASE,
         deadline=NOW + jobs.c.time_limit + bindparam("grace", type_=Double),
-        started_at=case((jobs.c.kind == "study", jobs.c.started_at), else_=NOW),
+        started_at=case((HAS_PARTS, jobs.c.started_at), else_=NOW),
     )
-    .returning(*jobs.c["seq", "id", "kind", "study_seq", "token", "attempts", "seed", "time_limit"])
+    .returning(*jobs.c["seq", "id", "kind", "turn", "token", "attempts", "seed", "time_limit"])
+    .returning(jobs.c.study_seq.label("whole_seq"))
 )
-_START_STUDY = (
-    update(jobs).where(jobs.c.seq == bindparam("study"), jobs.c.started_at.is_(None)).values(started_at=NOW)
+_START_WHOLE = (
+    update(jobs).where(jobs.c.seq == bindparam("whole"), jobs.c.started_at.is_(None)).values(started_at=NOW)
 )
 _HELD = (jobs.c.seq == bindparam("job")) & (jobs.c.token == bindparam("held")) & (jobs.c.status == "running")
 _RENEW = update(jobs).where(_HELD).values(lease_until=_LEASE)
@@ -68,15 +71,15 @@ _DROP_BATCHES = delete(traces).where(
     traces.c.job_seq == bindparam("job"), traces.c.first_iteration >= bindparam("first")
 )
 _INSERT_BATCH, _INSERT_DOCUMENT = insert(traces), insert(documents)
-_trial = jobs.alias("trial")
-_COMPLETE_STUDIES = select(jobs.c.seq).where(
+_part = jobs.alias("part")
+_COMPLETE_WHOLES = select(jobs.c.seq).where(
     jobs.c.status == "waiting",
-    ~select(_trial.c.seq).where(_trial.c.study_seq == jobs.c.seq, _trial.c.status.in_(ACTIVE)).exists(),
+    ~select(_part.c.seq).where(_part.c.study_seq == jobs.c.seq, _part.c.status.in_(ACTIVE)).exists(),
 )
 
 
 def claim_next(database: Database, worker: str, grace: float) -> Claim | None:
-    """Take the job whose turn it is: single jobs in order of arrival, then studies' trials."""
+    """Take the job whose turn it is: single jobs in order of arrival, then the wholes' parts."""
     with database.read() as connection:
         if connection.scalar(_HEAD) is None:
             return None
@@ -88,10 +91,10 @@ def claim_next(database: Database, worker: str, grace: float) -> Claim | None:
         return Claim(**row._mapping, request=reading.request_on(connection, row.seq) or "")
 
 
-def start_study(database: Database, study_seq: int) -> None:
-    """Apart from a trial's claim, since cancelling locks the study and its trials in the other order."""
+def start_whole(database: Database, seq: int) -> None:
+    """Apart from a part's claim, since cancelling locks the whole and its parts in the other order."""
     with database.write() as connection:
-        connection.execute(_START_STUDY, {"study": study_seq})
+        connection.execute(_START_WHOLE, {"whole": seq})
 
 
 def _fence(claim: Claim) -> dict[str, Any]:
@@ -146,10 +149,10 @@ def hand_back(database: Database, claim: Claim) -> None:
         requeue(connection, (jobs.c.seq == claim.seq) & (jobs.c.token == claim.token), refund=1)
 
 
-def release_studies(database: Database) -> int:
-    """Queue, to be summarised, each study whose trials have all ended."""
+def release_wholes(database: Database) -> int:
+    """Queue, to be combined, each whole whose parts have all ended."""
     with database.read() as connection:
-        seqs = connection.scalars(_COMPLETE_STUDIES).all()
+        seqs = connection.scalars(_COMPLETE_WHOLES).all()
     if not seqs:
         return 0
     with database.write() as connection:

@@ -27,7 +27,7 @@ class TooManySites(Exception):
 
 @dataclass(frozen=True)
 class Draft:
-    """A job, or a study if it has trials. A trial's `request` holds only what the study's does not."""
+    """A job, or a whole if it has parts. A part's `request` holds what the whole's does not, or is empty."""
 
     request: str
     name: str | None
@@ -36,7 +36,10 @@ class Draft:
     algorithm: str | None = None
     seed: int | None = None
     callback_url: str | None = None
-    trials: Sequence["Draft"] = ()
+    parts: Sequence["Draft"] = ()
+    #: What its row, and those of its parts, are called.
+    kind: str = "job"
+    part_kind: str | None = None
     site: str | None = None
     #: As asked, and the id of the job that this came to. Only the latter is stored.
     follows: str | None = None
@@ -69,18 +72,18 @@ def submit(
     idempotency: Idempotency | None = None,
     most_sites: int | None = None,
 ) -> reading.JobRow:
-    """Return the new job or study, or the one that the idempotency key made before."""
+    """Return the new job or whole, or the one that the idempotency key made before."""
     with database.write() as connection:
         database.take_turns(connection, f"submit {client}")
         if idempotency and (row := _earlier(connection, client, idempotency)):
             return row
         if draft.site and most_sites and not sites.has_room_for(connection, client, draft.site, most_sites):
             raise TooManySites
-        # Trials and single jobs count apart, so that a study cannot shut out a day's plan.
-        queued = connection.scalar(_QUEUED, {"client": client, "kind": "trial" if draft.trials else "job"})
-        if (queued or 0) + (len(draft.trials) or 1) > most_queued:
+        # Each kind counts apart, so that a study cannot shut out a day's plan.
+        queued = connection.scalar(_QUEUED, {"client": client, "kind": draft.part_kind or draft.kind})
+        if (queued or 0) + (len(draft.parts) or 1) > most_queued:
             raise QueueFull
-        own: dict[str, Any] = {"kind": "study", "status": "waiting"} if draft.trials else {}
+        own: dict[str, Any] = {"status": "waiting"} if draft.parts else {}
         if idempotency:
             own |= {"idempotency_key": idempotency.key, "fingerprint": idempotency.fingerprint}
         seq, job_id = connection.execute(_INSERT, _row(client, draft) | own).one()
@@ -88,8 +91,8 @@ def submit(
         if draft.callback_url:
             callback = {"job_seq": seq, "url": draft.callback_url, "attempts": 0, "not_before": 0}
             connection.execute(insert(outbox), callback)
-        if draft.trials:
-            _insert_trials(connection, client, seq, draft.trials)
+        if draft.parts:
+            _insert_parts(connection, client, seq, draft)
         return reading.existing(connection, client, job_id)
 
 
@@ -109,26 +112,28 @@ def _earlier(connection: Connection, client: str, idempotency: Idempotency) -> r
 
 
 def _row(client: str, draft: Draft) -> dict[str, Any]:
-    copied = ("name", "objective", "algorithm", "seed", "time_limit", "site", "followed")
-    fresh = {"id": uuid.uuid4().hex, "client": client, "kind": "job", "status": "queued", "turn": 0}
+    copied = ("kind", "name", "objective", "algorithm", "seed", "time_limit", "site", "followed")
+    fresh = {"id": uuid.uuid4().hex, "client": client, "status": "queued", "turn": 0}
     return fresh | {name: getattr(draft, name) for name in copied} | draft.period._asdict()
 
 
-def _insert_trials(connection: Connection, client: str, study_seq: int, trials: Sequence[Draft]) -> None:
+def _insert_parts(connection: Connection, client: str, whole_seq: int, whole: Draft) -> None:
     rows = [
-        _row(client, trial) | {"kind": "trial", "study_seq": study_seq, "turn": turn}
-        for turn, trial in enumerate(trials, 1)
+        _row(client, part) | {"kind": whole.part_kind, "study_seq": whole_seq, "turn": turn}
+        for turn, part in enumerate(whole.parts, 1)
     ]
     seqs = {job_id: seq for seq, job_id in connection.execute(_INSERT, rows)}
     bodies = [
-        {"job_seq": seqs[row["id"]], "name": "request", "body": trial.request}
-        for row, trial in zip(rows, trials, strict=True)
+        {"job_seq": seqs[row["id"]], "name": "request", "body": part.request}
+        for row, part in zip(rows, whole.parts, strict=True)
+        if part.request
     ]
-    connection.execute(_INSERT_DOCUMENT, bodies)
+    if bodies:
+        connection.execute(_INSERT_DOCUMENT, bodies)
 
 
 def cancel(database: Database, seq: int) -> None:
-    """End a job, or a study and its trials, at once. A worker finds out at its next heartbeat."""
+    """End a job, or a whole and its parts, at once. A worker finds out at its next heartbeat."""
     stop = update(jobs).where(jobs.c.status.in_(ACTIVE)).values(status="cancelled", finished_at=NOW)
     with database.write() as connection:
         stopped = connection.execute(stop.where(jobs.c.seq == seq)).rowcount
@@ -142,9 +147,11 @@ def remove(database: Database, seq: int) -> None:
 
 
 def expire(database: Database, age: float, batch: int = 200) -> int:
-    """Delete some jobs and studies that ended over `age` seconds ago and owe no callback."""
+    """Delete some jobs and wholes that ended over `age` seconds ago and owe no callback."""
     owed = select(outbox.c.job_seq).where(outbox.c.job_seq == jobs.c.seq).exists()
-    old = select(jobs.c.seq).where(jobs.c.finished_at < NOW - literal(age, Double), jobs.c.kind != "trial")
+    old = select(jobs.c.seq).where(
+        jobs.c.finished_at < NOW - literal(age, Double), jobs.c.study_seq.is_(None)
+    )
     with database.read() as connection:
         seqs = connection.scalars(old.where(~owed).order_by(jobs.c.finished_at).limit(batch)).all()
     if seqs:

@@ -1,8 +1,8 @@
-"""Reading jobs, studies, their documents and their traces."""
+"""Reading jobs, wholes and their parts, their documents and their traces."""
 
 import json
 from collections.abc import Collection, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Row, and_, bindparam, case, func, select
 
@@ -13,9 +13,8 @@ from store.tables import ACTIVE, NOW, documents, jobs, traces, workers
 JobRow = Row[*tuple[Any, ...]]
 
 _study = jobs.alias("study")
-_UNFINISHED_STUDY = and_(jobs.c.kind == "study", jobs.c.status.in_(ACTIVE))
-_STUDY_STATUS = case(
-    (~_UNFINISHED_STUDY, jobs.c.status), (jobs.c.started_at.is_(None), "queued"), else_="running"
+_STATUS_OF_A_WHOLE = case(
+    (jobs.c.status.not_in(ACTIVE), jobs.c.status), (jobs.c.started_at.is_(None), "queued"), else_="running"
 )
 _alive = select(workers.c.id).where(workers.c.alive_until > NOW)
 SUMMARY = select(
@@ -41,6 +40,14 @@ _REQUEST = (
 )
 
 
+class Parts(NamedTuple):
+    """A whole's parts that have one status."""
+
+    number: int = 0
+    #: The sum of theirs.
+    progress: float = 0
+
+
 def find(database: Database, client: str, job_id: str, *, result: bool = False) -> JobRow | None:
     with database.read() as connection:
         return connection.execute(_FIND_WHOLE if result else _FIND, {"id": job_id, "client": client}).first()
@@ -59,8 +66,12 @@ def page(
     before: int | None = None,
     study_seq: int | None = None,
     site: str | None = None,
+    wholes: bool = False,
 ) -> Sequence[JobRow]:
-    """Newest first: a client's jobs or studies, one site's jobs, or one study's trials."""
+    """Newest first: a client's work of one kind, one site's jobs, or one study's trials.
+
+    `wholes` says that this kind has parts, and so counts as running from when the first of them starts.
+    """
     query = SUMMARY
     if study_seq is not None:
         query = query.where(jobs.c.study_seq == study_seq)
@@ -69,7 +80,7 @@ def page(
     elif study_seq is None:
         query = query.where(jobs.c.client == client, jobs.c.kind == kind)
     if status:
-        query = query.where((_STUDY_STATUS if kind == "study" else jobs.c.status) == status)
+        query = query.where((_STATUS_OF_A_WHOLE if wholes else jobs.c.status) == status)
     if before is not None:
         query = query.where(jobs.c.seq < before)
     with database.read() as connection:
@@ -82,24 +93,22 @@ def still_active(database: Database, job_ids: Collection[str]) -> set[str]:
         return {row.id for row in rows if row.status in ACTIVE}
 
 
-def trial_counts(database: Database, study_seqs: Sequence[int]) -> dict[int, dict[str, int]]:
-    """For each study, its trials by status."""
+def parts_by_status(database: Database, whole_seqs: Sequence[int]) -> dict[int, dict[str, Parts]]:
     group = (jobs.c.study_seq, jobs.c.status)
-    query = select(*group, func.count()).where(jobs.c.study_seq.in_(study_seqs)).group_by(*group)
-    counts: dict[int, dict[str, int]] = {seq: {} for seq in study_seqs}
+    query = select(*group, func.count(), func.sum(jobs.c.progress)).group_by(*group)
+    found: dict[int, dict[str, Parts]] = {seq: {} for seq in whole_seqs}
     with database.read() as connection:
-        for seq, status, count in connection.execute(query):
-            counts[seq][status] = count
-    return counts
+        for seq, status, *figures in connection.execute(query.where(jobs.c.study_seq.in_(whole_seqs))):
+            found[seq][status] = Parts(*figures)
+    return found
 
 
-def trial_outcomes(database: Database, study_seq: int) -> list[tuple[str | None, str | None]]:
-    """Each trial's `trial` document and error, in the order submitted."""
-    kept = and_(documents.c.job_seq == jobs.c.seq, documents.c.name == "trial")
-    query = select(documents.c.body, jobs.c.error).select_from(jobs.outerjoin(documents, kept))
+def part_outcomes(database: Database, whole_seq: int, name: str) -> Sequence[JobRow]:
+    """Each part's `id`, the `body` of its document of that name, and its `error`, in the order submitted."""
+    kept = and_(documents.c.job_seq == jobs.c.seq, documents.c.name == name)
+    query = select(jobs.c.id, documents.c.body, jobs.c.error).select_from(jobs.outerjoin(documents, kept))
     with database.read() as connection:
-        rows = connection.execute(query.where(jobs.c.study_seq == study_seq).order_by(jobs.c.turn))
-        return [(body, error) for body, error in rows]
+        return connection.execute(query.where(jobs.c.study_seq == whole_seq).order_by(jobs.c.turn)).all()
 
 
 def document(database: Database, seq: int, name: str) -> str | None:
@@ -121,7 +130,7 @@ def request(database: Database, seq: int) -> str | None:
 
 
 def request_on(connection: Connection, seq: int) -> str | None:
-    """What was asked. A trial's problem and objective are stored once, with its study."""
+    """What was asked. A part without a request has its whole's. One that has its own takes only a problem."""
     bodies = connection.scalars(_REQUEST, {"seq": seq}).all()
     if len(bodies) < 2:
         return bodies[0] if bodies else None

@@ -14,11 +14,13 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    select,
 )
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
-#: A study is `waiting` until its trials end; then it is queued like a job, to be summarised.
+#: Work that is split is a *whole*, with a row for each of its *parts*: a study and its trials, for one.
+#: The whole is `waiting` until they end; then it is queued like a job, to combine them.
 ACTIVE = ("waiting", "queued", "running")
 
 metadata = MetaData(
@@ -42,9 +44,10 @@ jobs = Table(
     Column("seq", _SEQ, primary_key=True),
     Column("id", Text, nullable=False, unique=True),
     Column("client", Text, nullable=False),
-    Column("kind", Text, nullable=False),  # job, study or trial
+    Column("kind", Text, nullable=False),  # as in worker/kinds
+    # A part's whole, of any kind.
     Column("study_seq", _SEQ, ForeignKey("jobs.seq", ondelete="CASCADE")),
-    # A trial's place in its study, from 1; else 0. The lowest runs first.
+    # A part's place in its whole, from 1; else 0. The lowest runs first.
     Column("turn", Integer, nullable=False),
     Column("status", Text, nullable=False),
     Column("name", Text),
@@ -79,6 +82,9 @@ jobs = Table(
     Index(None, "finished_at"),
     sqlite_autoincrement=True,
 )
+
+_part = jobs.alias("part")
+HAS_PARTS = select(_part.c.seq).where(_part.c.study_seq == jobs.c.seq).correlate(jobs).exists()
 
 #: JSON, kept as text so that it is served as it was written: request, result, trial, front/<k>.
 documents = Table(

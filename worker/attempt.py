@@ -29,6 +29,7 @@ class Attempt:
         self._unsent: list[TracePoint] = []
         self._budget: tuple[int | None, int | None] = (None, None)
         self._progress = 0.0
+        self._share_done: float | None = None
         self._writing = threading.Lock()
 
     def expect(self, request: Request) -> None:
@@ -40,6 +41,10 @@ class Attempt:
             default = None if solver.evaluations else registry.load(solver.algorithm).iterations
             self._budget = (solver.iterations or default, solver.evaluations)
 
+    def advance(self, share: float) -> None:
+        """For work that knows how much of it is done. Its time limit is then no measure of progress."""
+        self._share_done = share
+
     def record(self, point: TracePoint) -> None:
         self._unsent.append(point)
         if (point.iteration - 1) % self._stride == 0:
@@ -48,7 +53,8 @@ class Attempt:
                 self.sample, self._stride = self.sample[::2], 2 * self._stride
 
     def heartbeat(self) -> None:
-        shares = [self._progress, (time.monotonic() - self.began) / self.claim.time_limit]
+        time_used = (time.monotonic() - self.began) / self.claim.time_limit
+        shares = [self._progress, time_used if self._share_done is None else self._share_done]
         for point in self._unsent[-1:]:
             used = zip((point.iteration, point.evaluations), self._budget, strict=True)
             shares += [count / budget for count, budget in used if budget]

@@ -3,6 +3,9 @@
 import os
 from dataclasses import dataclass, field
 
+#: Of the environment variables that hold the settings.
+PREFIX = "GRIDMERIT_"
+
 
 @dataclass(frozen=True)
 class WorkerConfig:

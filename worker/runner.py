@@ -96,8 +96,8 @@ class Runner:
             fate = outcome.code if self._store(attempt, outcome) and outcome else None
             seconds = round(time.monotonic() - attempt.began, 4)
             logger.info("Job ended" if fate else "Job released", extra={"outcome": fate, "seconds": seconds})
-        if attempt.claim.kind == "trial":
-            claims.release_studies(self._database)
+        if attempt.claim.whole_seq is not None:
+            claims.release_wholes(self._database)
 
     @contextmanager
     def _holding(self, attempt: Attempt) -> Iterator[None]:

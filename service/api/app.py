@@ -19,7 +19,7 @@ from service.api import convert, describe, series
 from service.api.context import Context
 from service.api.gate import Gate
 from service.api.problems import Refusal, invalid_fields
-from service.api.routes import exports, health, jobs, library, results, sites, studies, traces
+from service.api.routes import backtests, exports, health, jobs, library, results, sites, studies, traces
 from service.console import routes as console
 from service.runtime.callbacks import Sender
 from service.runtime.sweeper import Sweeper
@@ -45,7 +45,8 @@ def create_app(context: Context) -> FastAPI:
         exception_handlers=dict.fromkeys(_HANDLED, _answer),
     )
     app.state.context, app.state.settings = context, context.settings
-    for module in (jobs, traces, results, sites, studies, exports, library, series, convert, health, console):
+    of_work = (jobs, traces, results, sites, studies, backtests, exports)
+    for module in (*of_work, library, series, convert, health, console):
         app.include_router(module.router)
     app.add_middleware(Gate, settings=context.settings)
     app.openapi = partial(describe.openapi, app)  # type: ignore[method-assign]

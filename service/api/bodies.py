@@ -2,18 +2,19 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, compress
 from typing import Any, AnyStr, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from starlette.requests import Request
 
-from service.api import limits
 from service.api.problems import Refusal, invalid, invalid_fields
 from service.settings import PREFIX, Settings
 from solvers.schema.base import Location, field_errors
 from solvers.schema.network import MAX_LINES
+from worker import limits
+from worker.kinds.kind import compact
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -43,14 +44,18 @@ async def json_body(request: Request) -> bytes:
     return await request.body()
 
 
-def parse(body: bytes, model: type[Model], settings: Settings) -> tuple[Any, Model]:
-    """The document as it was sent, and as validated."""
+def parse(
+    body: bytes, model: type[Model], check: Callable[[Model, Settings], None], settings: Settings
+) -> tuple[Any, Model]:
+    """The document as it was sent, and as validated and checked against the limits."""
     document = _load(_decode(body, settings), settings)
-    limits.check_unvalidated(document, settings)
     try:
-        return document, model.model_validate(document)
+        limits.check_unvalidated(document, settings)
+        valid = model.model_validate(document)
+        check(valid, settings)
     except ValidationError as error:
         raise refusal_of(error) from None
+    return document, valid
 
 
 def refusal_of(error: ValidationError) -> Refusal:
@@ -59,7 +64,7 @@ def refusal_of(error: ValidationError) -> Refusal:
 
 def stored_form(document: Any) -> str:
     try:
-        return json.dumps(document, allow_nan=False, separators=(",", ":"))
+        return compact(document)
     except ValueError:
         raise invalid("", "Every number must be finite") from None
 

@@ -11,6 +11,7 @@ from service.api.problems import MEDIA_TYPE, Refusal, invalid
 from service.api.waiting import LONGEST_WAIT
 from service.documents import ProblemDetails
 from solvers import Request, VerifyRequest
+from solvers.schema import sizing
 from solvers.schema.problem import EXAMPLE
 from solvers.schema.study import StudyRequest
 
@@ -24,6 +25,7 @@ _REFERENCE = "#/components/schemas/{model}"
 _BODIES: dict[type[BaseModel], dict[str, Any]] = {
     Request: {"problem": EXAMPLE, "objective": {"kind": "cost"}, "solver": {"algorithm": "auto"}},
     StudyRequest: {"problem": EXAMPLE, "solvers": ["woa", "gwo"], "trials": 3},
+    sizing.BacktestRequest: sizing.EXAMPLE,
     VerifyRequest: {"problem": EXAMPLE, "schedule": {"generators": {"G1": EXAMPLE["demand"]}}},
 }
 _ERRORS = {
@@ -141,7 +143,9 @@ def _add_errors(path: str, operation: dict[str, Any]) -> None:
         "415": has_body,
         "422": has_body or "parameters" in operation,
         "429": "202" in operation["responses"],
-        "503": path.startswith(("/v1/jobs", "/v1/sites", "/v1/studies", "/readyz", "/metrics")),
+        "503": path.startswith(
+            ("/v1/jobs", "/v1/sites", "/v1/studies", "/v1/backtests", "/readyz", "/metrics")
+        ),
     }
     for status, description in _ERRORS.items():
         if applies.get(status, True):

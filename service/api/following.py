@@ -19,6 +19,7 @@ from store import in_force, reading, sites
 from store.in_force import Term
 from store.intake import Draft
 from store.reading import JobRow
+from worker import kinds
 
 
 async def completed(request: Request, draft: Draft) -> Draft:
@@ -43,7 +44,7 @@ async def _followed(context: Context, client: str, draft: Draft) -> JobRow | Non
         assert draft.site is not None and draft.period.starts_at is not None
         return await context.read(sites.plan, client, draft.site, draft.period.starts_at, or_ending=True)
     row = await context.read(reading.find, client, str(draft.follows), result=True)
-    if row is None or row.kind == "study":
+    if row is None or kinds.shown_as(row.kind) != "job":
         raise invalid(
             "/follows",
             "Neither latest nor the id of a job. The job may have been deleted, or belong to another key",

@@ -21,7 +21,7 @@ logger = logging.getLogger("service.access")
 ANONYMOUS = ""
 _PROTECTED = ("/v1/", "/metrics")
 _HEALTH = ("/healthz", "/readyz")
-_NEVER_CACHED = ("/v1/jobs", "/v1/studies", "/v1/sites", "/metrics", *_HEALTH)
+_NEVER_CACHED = ("/v1/jobs", "/v1/studies", "/v1/backtests", "/v1/sites", "/metrics", *_HEALTH)
 _PROXY_HEADERS = ("forwarded", "via", "x-real-ip", "x-forwarded-")
 _REMEDY = f"Set {PREFIX}API_KEYS, or {PREFIX}ALLOW_ANONYMOUS=true if a proxy in front controls access."
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")

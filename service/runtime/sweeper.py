@@ -34,7 +34,7 @@ class Sweeper:
 
     async def _keep_the_queue_moving(self) -> None:
         context = self._context
-        await context.write(claims.release_studies)
+        await context.write(claims.release_wholes)
         census = await context.read(recovery.census)
         if (unwoken := min(census.queued, census.ready_workers - census.running)) > 0:
             context.dispatcher.wake(unwoken)

@@ -6,11 +6,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from solvers.schema.base import Flag, Input, Name, NonNegative, Output, about, refuse
+from solvers.schema.horizon import DAY, seconds_between
 from solvers.schema.performance import Backtest
 from solvers.schema.result import Failure
 
 MAX_VARIANTS = 100
 MAX_OPERATIONS = 200
+DAYS_A_YEAR = 365
 
 _BATTERY = {"name": "battery", "capacity": 5, "charge_limit": 3, "discharge_limit": 3, "soc_initial": 0}
 _RESIZE = {"op": "replace", "path": "/problem/storage/0/capacity", "value": 10}
@@ -143,3 +145,7 @@ class BacktestResult(Backtest):
     """The backtest of the site as it is, and its variants."""
 
     variants: Annotated[list[VariantResult], about("In the request's order.", [])] = []
+
+
+def days_of(backtest: Backtest) -> float:
+    return seconds_between(backtest.start, backtest.end) / DAY

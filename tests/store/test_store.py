@@ -16,7 +16,7 @@ from store.upgrade import upgrade
 from tests.support import eventually
 
 DRAFT = Draft("{}", "name", "cost", time_limit=30, algorithm="auto")
-STUDY = Draft("{}", "name", "cost", time_limit=30, trials=[DRAFT] * 3)
+STUDY = Draft("{}", "name", "cost", time_limit=30, parts=[DRAFT] * 3, kind="study", part_kind="trial")
 
 
 def submit(database, draft=DRAFT, most=1000):
@@ -97,10 +97,10 @@ def test_a_lost_worker_costs_an_attempt_and_the_third_is_the_last(database):
 def test_single_jobs_go_first_and_studies_take_turns(database):
     first, second, single = submit(database, STUDY), submit(database, STUDY), submit(database)
     order = list(iter(lambda: claim(database), None))
-    assert [one.study_seq or one.seq for one in order] == [single.seq, *[first.seq, second.seq] * 3]
+    assert [one.whole_seq or one.seq for one in order] == [single.seq, *[first.seq, second.seq] * 3]
     for one in order[:-1]:
         claims.finish(database, one, success("{}"))
-    assert claims.release_studies(database) == 1
+    assert claims.release_wholes(database) == 1
     assert claim(database).id == first.id
 
 

@@ -98,7 +98,9 @@ class _Snapshot(Collector):
             yield GaugeMetricFamily(f"gridmerit_{name}", meaning, value)
         retries = self._totals.get(("retries", ""), 0)
         yield CounterMetricFamily("gridmerit_retries", "Jobs requeued after losing their worker.", retries)
-        yield self._counter("ended", "gridmerit_jobs_ended", "Jobs and studies that ended.", _OUTCOMES)
+        yield self._counter(
+            "ended", "gridmerit_jobs_ended", "Jobs, studies and backtests that ended.", _OUTCOMES
+        )
         fates = ("delivered", "postponed", "abandoned")
         yield self._counter("callbacks", "gridmerit_callbacks", "Attempts to deliver a callback.", fates)
         for tally, (name, meaning) in _HISTOGRAMS.items():

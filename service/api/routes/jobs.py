@@ -1,49 +1,22 @@
 """Submitting, polling, listing, cancelling and deleting jobs."""
 
-import secrets
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
 import solvers
-from service.api import describe, limits, views
-from service.api.bodies import parse, stored_form
-from service.api.problems import invalid
+from service.api import describe, views
 from service.api.routes import work
 from service.api.routes.work import Cursor, Id, Limit, StatusFilter
 from service.documents import EXAMPLE_ID, Job, JobList
-from service.runtime.callbacks import objection
-from service.settings import Settings
-from store import summaries
-from store.intake import Draft
 
 router = APIRouter(prefix="/v1/jobs", tags=["Jobs"])
-
-
-def _draft(body: bytes, settings: Settings) -> Draft:
-    document, request = parse(body, solvers.Request, settings)
-    limits.check_request(request, settings)
-    if request.callback_url and (cause := objection(request.callback_url, settings)):
-        raise invalid("/callback_url", cause)
-    solver = request.solver
-    return Draft(
-        request=stored_form(document),
-        name=request.problem.name,
-        objective=request.objective.kind,
-        time_limit=solver.time_limit_seconds,
-        algorithm=solver.algorithm,
-        seed=secrets.randbits(31) if solver.seed is None else solver.seed,  # now, so that a retry repeats
-        callback_url=request.callback_url,
-        site=request.site,
-        follows=request.follows,
-        period=summaries.period(request.problem),
-    )
 
 
 @router.post("", **describe.submission(solvers.Request, Job))
 async def submit_job(request: Request) -> Response:
     """Queue a problem. With `Prefer: wait=N`, the answer is 200 and the finished job if it ends in time."""
-    return await work.submit(request, "job", _draft)
+    return await work.submit(request, "job")
 
 
 @router.get("", response_model=JobList)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Path, Request, Response
 
 import solvers
-from service.api import describe, limits
+from service.api import describe
 from service.api.bodies import json_body, parse
 from service.api.context import compute, context_of
 from service.api.problems import Refusal, invalid
@@ -17,6 +17,7 @@ from service.settings import Settings
 from solvers import Unsolved, Verdict, VerifyRequest, examples
 from solvers.methods.metaheuristics.registry import UNSUPPORTED
 from solvers.schema.base import suggest
+from worker.limits import check_question
 
 router = APIRouter(prefix="/v1", tags=["Library"])
 
@@ -40,8 +41,7 @@ async def verify_schedule(request: Request) -> Response:
 
 
 def _verify(body: bytes, settings: Settings) -> str:
-    _, question = parse(body, VerifyRequest, settings)
-    limits.check_question(question, settings)
+    _, question = parse(body, VerifyRequest, check_question, settings)
     try:
         return solvers.verify(question).model_dump_json()
     except Unsolved as error:

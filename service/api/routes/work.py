@@ -1,29 +1,32 @@
-"""What the routes of jobs and of studies do alike."""
+"""What the routes of jobs, studies and backtests do alike."""
 
 import hashlib
 import json
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Annotated, Any
 
 from fastapi import Path, Query, Request, Response
 from sqlalchemy.exc import SQLAlchemyError
 
 from service.api import following, views
-from service.api.bodies import json_body
-from service.api.context import context_of, digest
+from service.api.bodies import json_body, parse, stored_form
+from service.api.context import compute, context_of, digest
 from service.api.problems import Refusal, invalid
 from service.api.waiting import preferred_wait
 from service.documents import EXAMPLE_ID, Status
+from service.runtime.callbacks import objection
 from service.settings import PREFIX, Settings
 from store import claims, intake, reading
 from store.database import Unavailable
 from store.intake import Draft, Idempotency
 from store.reading import JobRow
 from store.tables import ACTIVE
-from worker import logs
+from worker import kinds, logs
+from worker.kinds import KINDS, Kind
 
 Id = Annotated[str, Path(description="As returned when it was submitted.", examples=[EXAMPLE_ID])]
 StatusFilter = Annotated[
@@ -55,26 +58,35 @@ def missing(kind: str) -> Refusal:
 
 
 async def find(request: Request, kind: str, work_id: str, *, result: bool = False) -> JobRow:
-    """The client's job (which may be a trial) or study."""
+    """The client's own, of that kind. A study's trial counts as a job."""
     if _ID.fullmatch(work_id):
         logs.job_id.set(work_id)
         row = await context_of(request).read(reading.find, request.state.client, work_id, result=result)
-        if row and (row.kind == "study") == (kind == "study"):
+        if row and kinds.shown_as(row.kind) == kind:
             return row
     raise missing(kind)
 
 
-async def submit(request: Request, kind: str, drafter: Callable[[bytes, Settings], Draft]) -> Response:
+def _drafted(kind: Kind[Any], body: bytes, settings: Settings) -> Draft:
+    document, valid = parse(body, kind.model, kind.check, settings)
+    draft = kind.split(valid, stored_form(document), settings)
+    if draft.callback_url and (cause := objection(draft.callback_url, settings)):
+        raise invalid("/callback_url", cause)
+    return replace(draft, kind=kind.name, part_kind=kind.part)
+
+
+async def submit(request: Request, kind: str) -> Response:
     context, key, body = context_of(request), _idempotency_key(request), await json_body(request)
 
     def prepare() -> tuple[Draft, Idempotency | None]:
-        draft = drafter(body, context.settings)
+        draft = _drafted(KINDS[kind], body, context.settings)
         return draft, Idempotency(key, _fingerprint(draft)) if key else None
 
-    draft, idempotency = await digest(request, len(body), prepare)
+    is_slow = KINDS[kind].slow_to_check
+    draft, idempotency = await (compute(request, prepare) if is_slow else digest(request, len(body), prepare))
     row = await _accept(request, draft, idempotency)
     logs.job_id.set(row.id)
-    context.dispatcher.wake(len(draft.trials) or 1)
+    context.dispatcher.wake(len(draft.parts) or 1)
     wait, headers = _wait(request)
     if wait and row.status in ACTIVE:
         await context.waiter.until_ended(row.id, wait)
@@ -141,10 +153,18 @@ def _wait(request: Request) -> tuple[int, dict[str, str]]:
 
 
 async def _reply(request: Request, row: JobRow, status: int, headers: dict[str, str]) -> Response:
-    if row.kind == "study":
-        counts = await context_of(request).read(reading.trial_counts, [row.seq])
-        return json_reply(views.whole(views.study(row, counts[row.seq]), row.result), status, headers)
-    return json_reply(views.whole(views.job(row), row.result), status, headers)
+    (summary,) = await summaries(request, [row])
+    return json_reply(views.whole(summary, row.result), status, headers)
+
+
+async def summaries(request: Request, rows: Sequence[JobRow]) -> list[Any]:
+    """Each row's document, without its result."""
+    wholes = [row.seq for row in rows if row.kind in views.OF_A_WHOLE]
+    parts = await context_of(request).read(reading.parts_by_status, wholes) if wholes else {}
+    return [
+        views.OF_A_WHOLE[row.kind](row, parts[row.seq]) if row.seq in parts else views.job(row)
+        for row in rows
+    ]
 
 
 async def poll(request: Request, kind: str, work_id: str) -> Response:
@@ -168,7 +188,7 @@ async def page(
     """Its rows, and the cursor of the next."""
     before, client = int(cursor) if cursor else None, request.state.client
     rows = await context_of(request).read(
-        reading.page, client, kind, limit + 1, status, before, study_seq, site
+        reading.page, client, kind, limit + 1, status, before, study_seq, site, bool(KINDS[kind].part)
     )
     return list(rows[:limit]), str(rows[limit - 1].seq) if len(rows) > limit else None
 
@@ -182,14 +202,14 @@ async def asked(request: Request, kind: str, row: JobRow) -> str:
 async def cancel(request: Request, kind: str, work_id: str) -> Response:
     context, row = context_of(request), await find(request, kind, work_id)
     await context.write(intake.cancel, row.seq)
-    if row.kind == "trial":
-        context.dispatcher.wake(await context.write(claims.release_studies))
+    if row.study:
+        context.dispatcher.wake(await context.write(claims.release_wholes))
     return await _reply(request, await find(request, kind, work_id, result=True), 200, {})
 
 
 async def remove(request: Request, kind: str, work_id: str) -> Response:
     row = await find(request, kind, work_id)
-    if row.kind == "trial":
+    if row.study:
         raise Refusal(409, f"This job is a trial; it goes when /v1/studies/{row.study} is deleted.")
     await context_of(request).write(intake.remove, row.seq)
     return Response(status_code=204)

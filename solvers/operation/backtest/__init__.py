@@ -6,8 +6,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from solvers.operation.backtest import sizing
+from solvers.operation.backtest.checking import check
 from solvers.operation.backtest.simulation import Progress
-from solvers.operation.backtest.variants import Outcome, check, outcome, run, variant_of
+from solvers.operation.backtest.variants import Outcome, outcome, run, variant_of
 from solvers.schema.base import refuse_all
 from solvers.schema.sizing import BacktestRequest, BacktestResult, is_backtest
 

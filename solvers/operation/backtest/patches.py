@@ -17,12 +17,12 @@ _DEEPEST = 200
 def patched(request: dict[str, Any], patch: Sequence[PatchOperation], place: Location) -> dict[str, Any]:
     """A new request. `place` is where the patch is, for a refusal."""
     document = _copy(request)
-    room = max(_size(request), _COPIES_ALWAYS_ALLOWED) if any(step.op == "copy" for step in patch) else 0
+    room = max(values_in(request), _COPIES_ALWAYS_ALLOWED) if any(step.op == "copy" for step in patch) else 0
     for k, step in enumerate(patch):
         here = (*place, k)
         if step.op in ("move", "copy"):
             source = _found(document, _parts(step.source or ""), (*here, "from"))
-            if step.op == "copy" and (room := room - _size(source)) < 0:
+            if step.op == "copy" and (room := room - values_in(source)) < 0:
                 refuse((*here, "from"), "The patch's copies would more than double the request")
         if step.op in ("remove", "replace", "test"):
             _found(document, _parts(step.path), (*here, "path"))
@@ -94,5 +94,5 @@ def _levels(part: Any) -> list[int]:
     return counts
 
 
-def _size(part: Any) -> int:
+def values_in(part: Any) -> int:
     return sum(_levels(part))

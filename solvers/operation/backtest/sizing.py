@@ -8,12 +8,17 @@ from typing import Any
 from solvers.errors import Unsolved
 from solvers.operation.backtest.variants import Outcome, variant_of
 from solvers.schema.base import Location, json_pointer
-from solvers.schema.horizon import DAY, seconds_between
 from solvers.schema.performance import Backtest, Performance
 from solvers.schema.result import Failure
-from solvers.schema.sizing import BacktestRequest, BacktestResult, Variant, VariantResult
+from solvers.schema.sizing import (
+    DAYS_A_YEAR,
+    BacktestRequest,
+    BacktestResult,
+    Variant,
+    VariantResult,
+    days_of,
+)
 
-DAYS_A_YEAR = 365
 #: In days. A shorter period leaves out most of a season.
 MOST_OF_A_YEAR = 300
 #: As a share of what is compared, a difference up to this is rounding.
@@ -36,7 +41,7 @@ def _against(site: Backtest, variant: Variant, own: Outcome) -> VariantResult:
     if isinstance(own, Failure):
         return VariantResult(name=variant.name, investment=variant.investment, error=own)
     saving = _saved(site.planned.cost, own.planned.cost)
-    yearly = saving * DAYS_A_YEAR / _days(site)
+    yearly = saving * DAYS_A_YEAR / days_of(site)
     simple, own_simple = getattr(site, "simple_control", None), getattr(own, "simple_control", None)
     return VariantResult(
         name=variant.name,
@@ -59,7 +64,7 @@ def _about_the_period(
     asked: BacktestRequest, site: Backtest, variants: Sequence[VariantResult]
 ) -> Iterator[str]:
     done = [variant.backtest for variant in variants if variant.backtest]
-    if done and (days := _days(site)) < MOST_OF_A_YEAR:
+    if done and (days := days_of(site)) < MOST_OF_A_YEAR:
         yield (
             f"The savings a year and the paybacks are scaled up from {days:.3g} day{'s' * (days != 1)}. "
             "Other seasons may save more or less; a whole year is the safe basis for a purchase."
@@ -75,7 +80,7 @@ def _about_the_period(
 def _is_billed_whole(asked: BacktestRequest, site: Backtest) -> bool:
     day = (asked.request["problem"].get("grid") or {}).get("billing_day", 1)
     is_whole = all((edge.day, edge.time()) == (day, time()) for edge in (site.start, site.end))
-    return is_whole and (asked.monthly_peaks or _days(site) < 32)
+    return is_whole and (asked.monthly_peaks or days_of(site) < 32)
 
 
 def _about_one(asked: BacktestRequest, index: int, site: Backtest, variant: VariantResult) -> Iterator[str]:
@@ -121,7 +126,3 @@ def _overruled(measured: Any, site: Any, variant: Any, place: Location) -> Itera
 def _by_name(entries: Any) -> dict[str, Any]:
     listed = entries if isinstance(entries, list) else []
     return {entry["name"]: entry for entry in listed if isinstance(entry, Mapping) and "name" in entry}
-
-
-def _days(backtest: Backtest) -> float:
-    return seconds_between(backtest.start, backtest.end) / DAY

@@ -5,8 +5,8 @@ import statistics
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from solvers.research.study_export import svg
-from solvers.research.study_export.svg import Plot, Point
+from solvers.results import svg
+from solvers.results.svg import Plot, Point
 from solvers.schema.study import Comparison, Friedman, StudyResult, TargetCurve
 
 LEAST = 1e-9  # smaller distances are drawn here

@@ -13,6 +13,7 @@ from datetime import UTC, datetime, timedelta
 import jsonschema_rs
 import pytest
 
+from tests.cases.variants import SITE, SIZES
 from tests.support import serve
 from tests.support.gridmerit import ROOT
 from tests.support.jobs import small
@@ -67,7 +68,7 @@ def test_every_quantity_has_a_unit(document):
 
 
 def test_the_example_of_each_body_is_accepted(idle, document):
-    for path in ("/v1/jobs", "/v1/studies", "/v1/verify"):
+    for path in ("/v1/jobs", "/v1/studies", "/v1/backtests", "/v1/verify"):
         example = document["paths"][path]["post"]["requestBody"]["content"]["application/json"]["example"]
         assert idle.client.post(path, json=example).is_success
 
@@ -95,7 +96,9 @@ def schemathesis(server, folder, examples, phases):
     timed["problem"]["start"] = (datetime.now(UTC) - timedelta(hours=1)).isoformat()
     job = server.solve(timed)
     study = server.solve(small() | {"solvers": ["auto", "exact"], "trials": 2}, "/v1/studies")
-    real = (("jobs/", "id", job["id"]), ("studies/", "id", study["id"]), ("sites/", "site", "north"))
+    backtest = server.solve({"request": SITE, "variants": SIZES}, "/v1/backtests")
+    real = [("jobs/", "id", job["id"]), ("studies/", "id", study["id"]), ("sites/", "site", "north")]
+    real.append(("backtests/", "id", backtest["id"]))
     (folder / "schemathesis.toml").write_text(
         "".join(
             f'[[operations]]\ninclude-name-regex = "^GET /v1/{path}"\n'

@@ -1,4 +1,4 @@
-"""A plot with two axes, as SVG: all that the study's figures need, with no browser or plotting library."""
+"""A plot with two axes, as SVG: for studies and backtests, with no browser or plotting library."""
 
 import math
 from collections.abc import Sequence
@@ -43,28 +43,42 @@ def linear(title: str, low: float, high: float, step: float) -> Axis:
     return Axis(title, low, high, [(value, f"{value:g}") for value in values])
 
 
+def from_zero(title: str, values: Sequence[float]) -> Axis:
+    """With round ticks, and room for a label after the largest value."""
+    low, high = min([0, *values]), max([0, *values])
+    high += (high - low) / 7 or 1
+    decade = 10.0 ** math.floor(math.log10((high - low) / 6))
+    step = next(each * decade for each in (1, 2, 5, 10) if each * decade >= (high - low) / 6)
+    ticks = [k * step for k in range(math.floor(low / step), math.ceil(high / step) + 1)]
+    return Axis(title, ticks[0], ticks[-1], [(value, f"{value:,.10g}") for value in ticks])
+
+
 def rows(labels: Sequence[str]) -> Axis:
     """Row k, from the top, is at k."""
     return Axis("", len(labels) - 0.5, -0.5, list(enumerate(labels)))
 
 
 class Plot:
-    def __init__(self, title: str, x: Axis, y: Axis, height: int = 300, legend: Sequence[str] = ()) -> None:
-        self._x, self._y, self._height = x, y, height
+    def __init__(
+        self, title: str, x: Axis, y: Axis, height: int = 300, legend: Sequence[str] = (), bars: bool = False
+    ) -> None:
+        """A plot of `bars` has no lines along its rows, and blocks of colour in its legend."""
+        self._x, self._y, self._height, self._bars = x, y, height, bars
         self._left = LETTER * max(len(text) for _, text in y.ticks) + (36 if y.title else 16)
         right = 60 + LETTER * max(map(len, legend)) if legend else 50
         width = self._left + max(WIDTH + right, LETTER * len(title) + 20)
         whole = TOP + max(height + BOTTOM, LINE * len(legend) + 10)
-        size = {"width": str(width), "height": str(whole), "viewBox": f"0 0 {width} {whole}"}
+        self.size = width, whole
         font = {"font-family": "Helvetica, Arial, sans-serif", "font-size": "12"}
-        self._root = ElementTree.Element("svg", {"xmlns": "http://www.w3.org/2000/svg", **size, **font})
+        self.root = _canvas(width, whole, **font)
         self._add("title").text = title
         self._add("rect", width=width, height=whole, fill="white")
         self._text(title, self._left, TOP - 14, font_weight="bold")
         self._axes()
         for k, label in enumerate(legend):
             left, level = self._left + WIDTH + 14, TOP + 8 + LINE * k
-            self._stroke([(left, level), (left + 30, level)], **_look(k))
+            look = {"stroke": COLOURS[k], "stroke_width": 10} if bars else _look(k)
+            self._stroke([(left, level), (left + 30, level)], **look)
             self._text(label, left + 36, level + 4)
 
     def line(self, points: Sequence[Point], series: int) -> None:
@@ -88,9 +102,21 @@ class Plot:
         if label:
             self._text(label, x + 8, y - 4)
 
+    def bar(self, level: float, value: float, thickness: float, series: int, label: str) -> None:
+        """From 0 to the value, in the colour of that entry of the legend."""
+        left, top = self._place(min(0, value), level - thickness / 2)
+        right, bottom = self._place(max(0, value), level + thickness / 2)
+        self._add(
+            "rect", x=left, y=top + 1, width=right - left, height=bottom - top - 2, fill=COLOURS[series]
+        )
+        self.label((max(0, value), level), label)
+
+    def label(self, point: Point, text: str) -> None:
+        x, y = self._place(*point)
+        self._text(text, x + 6, y + 4)
+
     def svg(self) -> str:
-        ElementTree.indent(self._root)
-        return ElementTree.tostring(self._root, encoding="unicode") + "\n"
+        return _written(self.root)
 
     def _axes(self) -> None:
         left, bottom = self._left, TOP + self._height
@@ -100,7 +126,8 @@ class Plot:
             self._text(text, x, bottom + 16, text_anchor="middle")
         for value, text in self._y.ticks:
             _, y = self._place(self._x.low, value)
-            self._stroke([(left, y), (left + WIDTH, y)], stroke="#dddddd")
+            if not self._bars:
+                self._stroke([(left, y), (left + WIDTH, y)], stroke="#dddddd")
             self._text(text, left - 6, y + 4, text_anchor="end")
         self._add("rect", x=left, y=TOP, width=WIDTH, height=self._height, fill="none", stroke="#666666")
         self._text(self._x.title, left + WIDTH / 2, bottom + 36, text_anchor="middle")
@@ -123,7 +150,29 @@ class Plot:
             name.replace("_", "-"): f"{value:.1f}" if isinstance(value, float) else str(value)
             for name, value in attributes.items()
         }
-        return ElementTree.SubElement(self._root, tag, written)
+        return ElementTree.SubElement(self.root, tag, written)
+
+
+def stacked(plots: Sequence[Plot]) -> str:
+    """One above the other."""
+    width, height = max(plot.size[0] for plot in plots), sum(plot.size[1] for plot in plots)
+    root, top = _canvas(width, height, role="img"), 0
+    ElementTree.SubElement(root, "title").text = ". ".join(plot.root.findtext("title", "") for plot in plots)
+    ElementTree.SubElement(root, "rect", width=str(width), height=str(height), fill="white")
+    for plot in plots:
+        ElementTree.SubElement(root, "g", transform=f"translate(0 {top})").append(plot.root)
+        top += plot.size[1]
+    return _written(root)
+
+
+def _canvas(width: int, height: int, **more: str) -> ElementTree.Element:
+    size = {"width": str(width), "height": str(height), "viewBox": f"0 0 {width} {height}"}
+    return ElementTree.Element("svg", {"xmlns": "http://www.w3.org/2000/svg", **size, **more})
+
+
+def _written(root: ElementTree.Element) -> str:
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
 def _look(series: int) -> dict[str, object]:
