@@ -3,8 +3,6 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import WithJsonSchema
-
 from solvers.schema.base import FieldError, Output, about
 from solvers.schema.result import Failure, Result
 from solvers.schema.sizing import BacktestResult
@@ -132,10 +130,8 @@ class BacktestJob(BacktestSummary):
     """A site and its variants on their way through past days or months."""
 
     result: Annotated[
-        Annotated[BacktestResult, WithJsonSchema({"type": "object"})] | None,
-        about(
-            "Once it has succeeded: what gridmerit simulate --json prints.", {"saving": 17.48, "variants": []}
-        ),
+        BacktestResult | None,
+        about("Once it has succeeded.", {"saving": 17.48, "variants": []}),
     ] = None
 
 

@@ -23,7 +23,7 @@ def page(name):
 
 @pytest.mark.skipif(not (shutil.which("bash") and shutil.which("curl")), reason="needs bash and curl")
 @pytest.mark.parametrize(
-    "name", ["integration.md", "backtest.md", "grids.md", "series.md", "cli.md", "planning.md"]
+    "name", ["integration.md", "backtest.md", "sizing.md", "grids.md", "series.md", "cli.md", "planning.md"]
 )
 def test_the_page_runs_and_prints_what_it_shows(name, service, tmp_path, monkeypatch, capsys):
     """A `text` block shows the output of the block above it, with ... for whatever it leaves out."""

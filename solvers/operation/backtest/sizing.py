@@ -42,7 +42,6 @@ def _against(site: Backtest, variant: Variant, own: Outcome) -> VariantResult:
         return VariantResult(name=variant.name, investment=variant.investment, error=own)
     saving = _saved(site.planned.cost, own.planned.cost)
     yearly = saving * DAYS_A_YEAR / days_of(site)
-    simple, own_simple = getattr(site, "simple_control", None), getattr(own, "simple_control", None)
     return VariantResult(
         name=variant.name,
         investment=variant.investment,
@@ -51,7 +50,7 @@ def _against(site: Backtest, variant: Variant, own: Outcome) -> VariantResult:
         saving_per_year=yearly,
         payback_years=variant.investment / yearly if variant.investment and yearly > 0 else None,
         saving_with_perfect_foresight=_saved(site.perfect_foresight.cost, own.perfect_foresight.cost),
-        saving_with_simple_control=_saved(simple.cost, own_simple.cost) if simple and own_simple else None,
+        saving_with_simple_control=_saved(site.simple_control.cost, own.simple_control.cost),
         backtest=own,
     )
 

@@ -29,7 +29,7 @@ def test_the_summary_says_so_when_planning_lost_money_or_missed_something(gridme
     out = " ".join(gridmerit("simulate", SITE, "--measured", measured).out.split())
     # The battery buys 2 at 3 to save them at 1, and is empty when the link fails.
     assert "re-planning would have cost 4.00 USD more" in out
-    assert "Misses 1 1 0 shortfall, MWh 1 1 0" in out
+    assert "Misses 1 1 0 1 shortfall, MWh 1 1 0 1" in out
 
 
 def test_a_terminal_gets_a_progress_bar(gridmerit, monkeypatch):
