@@ -1,6 +1,7 @@
 // Demand against what the power limits allow, before or without a schedule. It covers the main bus and those joined to it.
 
 import { peak } from "../lib/format.js";
+import { historiesOf } from "../lib/histories.js";
 import { demandOf, networksOf } from "../lib/network.js";
 import { added, assetsOf, mainBus } from "../lib/problem.js";
 import { valuesOf } from "../lib/series.js";
@@ -42,6 +43,11 @@ function envelope(problem, buses, clock) {
     most: grid && grid.import_limit == null ? null : added(most, clock.steps),
     least: added(least, clock.steps).map((power, step) => Math.max(0, power - outlets[step])),
   };
+}
+
+/** Not if a power is a history, since only a result has its forecast. */
+export function drawsLimits(problem) {
+  return historiesOf(problem).every(({ path }) => path[0] === "grid");
 }
 
 /** `options` are those of a timeline's chart; `bus` chooses another network than the main one. */

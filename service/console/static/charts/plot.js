@@ -93,7 +93,7 @@ export function titledAxis(text, own) {
   return { title: { text: plain(text), standoff: 10 }, automargin: true, zeroline: false, ...own };
 }
 
-/** A series' mark. `look` is area, hatch, line, dash, dot or ring. */
+/** A series' mark. `look` is area, hatch, range, line, dash, dot or ring. */
 export function swatch({ tint, look }) {
   return h("i", { class: `swatch ${look}`, style: { "--tint": `var(--${tint})` } });
 }

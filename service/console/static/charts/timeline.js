@@ -20,6 +20,7 @@ export class Timeline {
 
   /**
    * Each series is `{ name, values, tint, look }`. Areas and hatches stack, away from zero by their sign.
+   * A range is shaded from its `low` up to its values.
    * `points` replaces a line's steps by values at the steps' edges. `marked` is a step that fails, and `now` the one in force.
    * `unit` titles the axis of a saved picture; `isSaved: false` offers none.
    */
@@ -34,7 +35,8 @@ export class Timeline {
         ...(now != null && mark(now, this.clock.steps, "ink", "Now")),
       },
     });
-    const rows = (step) => series.map((one) => [[swatch(one), one.name], show(one.values[step])]).reverse();
+    const read = ({ low, values }, step) => (low ? `${show(low[step])} to ${show(values[step])}` : show(values[step]));
+    const rows = (step) => series.map((one) => [[swatch(one), one.name], read(one, step)]).reverse();
     const chart = plot(label, height, figure, {
       plotly_relayout: (to) => "xaxis.range[0]" in to && this.#zoom(to["xaxis.range[0]"], to["xaxis.range[1]"]),
     });
@@ -158,11 +160,14 @@ function trace(series) {
   const { values, points, look } = series;
   const common = { type: "scatter", mode: "lines", hoverinfo: "skip", name: plain(series.name) };
   if (points) return { ...common, y: points, line: stroke(series, "linear") };
-  if (look !== "area" && look !== "hatch") {
-    // Both ends of every step, so that a step beside a null is still drawn.
-    const x = values.flatMap((_, step) => [step, step + 1]);
-    return { ...common, x, y: values.flatMap((value) => [value, value]), line: stroke(series, "linear") };
+  // Both ends of every step, so that a step beside a null is still drawn.
+  const doubled = (each) => each.flatMap((value) => [value, value]);
+  const edges = () => values.flatMap((_, step) => [step, step + 1]);
+  if (look === "range") {
+    const [x, y] = [[...edges(), ...edges().reverse()], [...doubled(values), ...doubled(series.low).reverse()]];
+    return { ...common, x, y, fill: "toself", fillcolor: `${colour(series.tint)}4d`, line: { width: 0 } };
   }
+  if (look !== "area" && look !== "hatch") return { ...common, x: edges(), y: doubled(values), line: stroke(series, "linear") };
   return {
     ...common, y: [...values, values.at(-1)], stackgroup: values.some((value) => value < 0) ? "below" : "above",
     line: { width: 0, shape: "hv" }, fillcolor: colour(series.tint), fillpattern: hatching(series),

@@ -5,6 +5,7 @@ import { count, words } from "../lib/format.js";
 import { headingOf, labelOf, nounOf, unitText } from "../lib/labels.js";
 import { copyOf, isObject, pointerOf, valueAt } from "../lib/patch.js";
 import { assetsOf, entry, unitsOf } from "../lib/problem.js";
+import { formOf } from "../lib/series.js";
 import { table } from "../lib/table.js";
 import { columnsOf, openTableDialog } from "./asset-table.js";
 import { objectFields } from "./controls.js";
@@ -87,7 +88,7 @@ function overview(editor, kind, shape, paths) {
 /** A value as it fits in a cell. */
 function brief(value) {
   if (Array.isArray(value)) return count(value.length, "value");
-  if (isObject(value)) return "by time";
+  if (isObject(value)) return formOf(value) === "history" ? "a history" : "by time";
   return toText(typeof value === "number" ? Number(value.toPrecision(8)) : value);
 }
 

@@ -1,7 +1,7 @@
 // The problem at a glance, beside the form.
 
 import { Clock } from "../charts/clock.js";
-import { outlook } from "../charts/outlook.js";
+import { drawsLimits, outlook } from "../charts/outlook.js";
 import { heading, note } from "../lib/dom.js";
 import { count, number } from "../lib/format.js";
 import { headingOf, nounOf } from "../lib/labels.js";
@@ -13,6 +13,9 @@ export function preview(problem, kinds) {
   const clock = new Clock(problem);
   const [buses] = networksOf(problem);
   const demand = demandOf(problem, buses, clock);
+  if (clock.steps > 0 && !drawsLimits(problem)) {
+    return [heading("At a glance", `${clock.span()}.`), note("The forecasts are made from the histories when the plan is solved.")];
+  }
   if (clock.steps === 0 || problem.demand == null || !demand.every(Number.isFinite)) {
     return [heading("At a glance"), note("The chart appears once the plan has a demand for each step.")];
   }

@@ -76,6 +76,7 @@ export function ruleFields(editor) {
 export function jobFields(editor) {
   return h("div", { class: "grid" },
     editor.flag(["baseline"], "Work out the saving", { help: "Against the same day with stores that never discharge and charge only as they need, and flexible loads run as early as possible." }),
+    editor.flag(["control"], "Say what to do if a forecast is wrong", { help: "A plan for a site, or with a history, says so anyway." }),
     editor.text(["follows"], "Follow an earlier plan", {
       kind: "text", placeholder: "no", help: "A job's id, or “latest” for this site's newest. Its state at the start carries over.",
     }));

@@ -26,7 +26,7 @@ function optionsOf(schema, models) {
 
 /**
  * `{ kind, about, unit, example, fallback, nullable, takes }`, and by kind: `choices`; `fields` of an object; the `item` of a
- * list, map or series; and the `object` that may stand in for a number.
+ * list, map or series; whether a series `mayBeHistory`; and the `object` that may stand in for a number.
  */
 function shapeOf(schema, models) {
   const all = optionsOf(schema, models);
@@ -44,7 +44,9 @@ function shapeOf(schema, models) {
 function structureOf(options, models) {
   const [first] = options;
   const [list, object] = ["array", "object"].map((type) => options.find((option) => option.type === type));
-  if (list && options.length > 1) return { kind: "series", item: shapeOf(list.items, models) };
+  if (list && options.length > 1) {
+    return { kind: "series", item: shapeOf(list.items, models), mayBeHistory: options.some(({ properties }) => properties?.history) };
+  }
   if (object && options.length > 1) return { kind: "either", object: shapeOf(object, models) };
   if (list) {
     const item = shapeOf(list.items ?? list.prefixItems[0], models);

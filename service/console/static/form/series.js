@@ -1,4 +1,4 @@
-// A series: one value, a list, periods by the clock, or values with times of their own. Each has a small plot.
+// A series: one value, a list, periods by the clock, values with times of their own, or a history.
 
 import { spark } from "../charts/spark.js";
 import { button, fill, h, note } from "../lib/dom.js";
@@ -8,6 +8,7 @@ import { formOf, valuesOf } from "../lib/series.js";
 import { daysField } from "./days.js";
 import { derived } from "./editor.js";
 import { field, toText } from "./fields.js";
+import { historySummary } from "./history.js";
 import { instantField } from "./instant.js";
 import { openSeriesDialog } from "./series-file.js";
 
@@ -18,7 +19,7 @@ export function seriesField(editor, path, shape, name) {
   const series = editor.get(path);
   const isFlag = shape.item.kind === "flag";
   const link = (text, onclick, says = text.toLowerCase()) => button(text, onclick, { class: "quiet", "aria-label": `${name} ${says}` });
-  const fromFile = !isFlag && link("From a file", () => openSeriesDialog(editor, path, name, shape.takes));
+  const fromFile = !isFlag && link("From a file", () => openSeriesDialog(editor, path, name, shape));
   const plot = derived(h("div"), (element) => fill(element, plotOf(editor, path, isFlag, shape.takes)));
   const label = editor.label(path, shape, name);
 
@@ -35,6 +36,13 @@ export function seriesField(editor, path, shape, name) {
     editor.reshape(path, isWhole ? values : series.default, { undo: `“${name}” is now a plain list.` });
   }
 
+  if (formOf(series) === "history") {
+    const toNumbers = () => editor.reshape(path, undefined, { undo: `“${name}” no longer has its history.` });
+    return h("fieldset", { class: "group history", "data-pointer": pointerOf(path) },
+      h("legend", null, label),
+      derived(h("div"), (element) => fill(element, historySummary(series, editor.clock()))),
+      h("div", { class: "ways" }, link("Remove the history", toNumbers), fromFile));
+  }
   if (formOf(series) === "values") {
     const isLong = Array.isArray(series) || USUALLY_VARIED.includes(path.at(-1));
     const input = editor[isLong ? "area" : "input"](path, isFlag ? "flags" : "series", {
@@ -54,7 +62,7 @@ export function seriesField(editor, path, shape, name) {
 
 function plotOf(editor, path, isFlag, takes) {
   const series = editor.get(path);
-  if (!isObject(series)) return null;
+  if (!isObject(series) || formOf(series) === "history") return null;
   const clock = editor.clock();
   const values = valuesOf(series, clock, takes);
   const plot = spark(values, clock, isFlag ? (value) => toText(Boolean(value)) : undefined);

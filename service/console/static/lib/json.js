@@ -12,6 +12,6 @@ export function pretty(value, indent = "") {
   const isList = Array.isArray(value);
   const parts = Object.entries(value).map(([key, item]) => (isList ? "" : `${JSON.stringify(key)}: `) + pretty(item, `${indent}  `));
   const [open, close] = isList ? "[]" : "{}";
-  if (isList ? value.every((item) => typeof item !== "object") : parts.length === 0) return open + parts.join(", ") + close;
+  if (isList ? value.every((item) => item === null || typeof item !== "object") : parts.length === 0) return open + parts.join(", ") + close;
   return `${open}\n${indent}  ${parts.join(`,\n${indent}  `)}\n${indent}${close}`;
 }

@@ -7,7 +7,7 @@ import { dayText } from "./time.js";
 /** "parent.field" comes before "field". */
 const LABELS = {
   import_price: "Import price", export_price: "Export price", start_cost: "Start cost", cold_start_cost: "Cold start cost",
-  baseline: "Work out the saving", default: "At all other times",
+  baseline: "Work out the saving", control: "Say what to do if a forecast is wrong", default: "At all other times",
   step_minutes: "Step", first_step_minutes: "First step", timezone: "Time zone", "problem.bus": "Name of the main bus",
   "units.power": "Power in", "units.currency": "Currency", "units.emission": "Emissions in",
   "problem.losses": "Network losses", reserve: "Spinning reserve", unserved_energy_cost: "Price of shed load",

@@ -6,18 +6,19 @@ export const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 export const HOLIDAY = "hol";
 const DAY_MINUTES = 1440;
 
-/** "values" for one value or a list, "clock" for bands, or "stamped". */
+/** "values" for one value or a list, "clock" for bands, "history", or "stamped". */
 export function formOf(series) {
   if (series === null || typeof series !== "object" || Array.isArray(series)) return "values";
+  if ("history" in series || "prior" in series) return "history";
   return "bands" in series || "default" in series ? "clock" : "stamped";
 }
 
-/** NaN stands for whatever a draft does not yet say. True and false are 1 and 0. A step `takes` the "mean", "highest" or "lowest". */
+/** NaN stands for whatever a draft does not yet say, or the service will forecast. True and false are 1 and 0. A step `takes` the "mean", "highest" or "lowest". */
 export function valuesOf(series, clock, takes = "mean") {
   const numeric = (value) => (typeof value === "number" || typeof value === "boolean" ? Number(value) : NaN);
   const form = formOf(series);
   if (form === "values") return clock.hours.map((_, step) => numeric(Array.isArray(series) ? series[step] : series));
-  if (!clock.stamps) return clock.hours.map(() => NaN);
+  if (!clock.stamps || form === "history") return clock.hours.map(() => NaN);
   const pieceAt = form === "stamped" ? stampedPiece : clockPiece;
   return clock.hours.map((_, step) => {
     const [start, end] = clock.edges.slice(step, step + 2);

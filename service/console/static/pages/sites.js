@@ -115,6 +115,7 @@ function planInForce({ job, plan, actions }, setpoints, step, age) {
       tile("Cost", money(totals.cost), units.currency, "Over the whole plan")),
     h("div", { class: "pair even top" },
       card(heading("Setpoints now", `${clock.label(step)} to ${clock.time(step + 1)}. Import and discharge are positive.`),
+        plan.control?.words?.[step] && h("p", null, h("strong", null, "If the forecast is wrong"), `: ${plan.control.words[step]}.`),
         table("Setpoints now", [
           { title: "Asset", value: ([name]) => name },
           { title: "Kind", text: true, value: ([name]) => flowOf(name)?.noun },

@@ -6,6 +6,7 @@ import { labelOf, nounOf } from "../lib/labels.js";
 import { networksOf } from "../lib/network.js";
 import { isObject, valueAt } from "../lib/patch.js";
 import { added, entry } from "../lib/problem.js";
+import { formOf } from "../lib/series.js";
 import { table } from "../lib/table.js";
 import { actionTable } from "./actions.js";
 import { bandsOf } from "./bands.js";
@@ -15,6 +16,8 @@ import { emittedIn, savingOf } from "./summary.js";
 import { sourceName, startsOf } from "./totals.js";
 
 const LETTERS = ["A", "B"];
+
+const isHistory = (value) => formOf(value) === "history";
 
 /** Each side is `{ request, plan, actions, link }`. */
 export function comparisonView(sides) {
@@ -94,7 +97,7 @@ function changeTable(changes) {
 function differences(a, b, path = [], place = []) {
   if (JSON.stringify(a ?? null) === JSON.stringify(b ?? null)) return [];
   const isPlainList = (value) => Array.isArray(value) && !value.some((item) => isObject(item) && !Array.isArray(item));
-  if (!isObject(a) || !isObject(b) || isPlainList(a) || isPlainList(b) || Array.isArray(a) !== Array.isArray(b)) {
+  if (!isObject(a) || !isObject(b) || isPlainList(a) || isPlainList(b) || Array.isArray(a) !== Array.isArray(b) || isHistory(a) !== isHistory(b)) {
     return [[place.join(" › "), ...changedPart(a, b)]];
   }
   const isList = Array.isArray(a);
@@ -120,5 +123,5 @@ function brief(value) {
   if (typeof value === "number") return number(value, 8);
   if (Array.isArray(value) && value.length > 3 && value.every(Number.isFinite)) return `${count(value.length, "value")}, mean ${number(sum(value) / value.length)}`;
   if (Array.isArray(value)) return value.length > 3 ? count(value.length, "value") : value.map((item) => item?.name ?? brief(item)).join(", ");
-  return isObject(value) ? (value.rawJSON ?? (value.bands ? "by the clock" : "given")) : value;
+  return isObject(value) ? (value.rawJSON ?? (isHistory(value) ? "a history" : value.bands ? "by the clock" : "given")) : value;
 }

@@ -1,9 +1,11 @@
 // Why there is no plan: where it fails, what would fix it, and the limits that bind.
 
 import { Clock } from "../charts/clock.js";
-import { outlook } from "../charts/outlook.js";
-import { button, card, h, heading, list, notice } from "../lib/dom.js";
+import { drawsLimits, outlook } from "../charts/outlook.js";
+import { button, card, h, heading, list, note, notice } from "../lib/dom.js";
+import { historiesOf } from "../lib/histories.js";
 import { inWords } from "../lib/labels.js";
+import { pointerOf } from "../lib/patch.js";
 import { unitsOf } from "../lib/problem.js";
 import { missTable, runsOf } from "./misses.js";
 
@@ -25,7 +27,9 @@ function diagnosisCards({ step, limits, remedies, fixes, misses }, problem, onfi
   const [units, clock] = [unitsOf(problem), new Clock(problem)];
   const offered = (onfix && fixes) || [];
   const described = remedies.filter((remedy) => !offered.some(({ description }) => description === remedy));
-  const fix = ({ description, patch }) => h("li", null, h("span", null, inWords(description)),
+  const replaced = (patch) => historiesOf(problem).filter(({ path }) => patch.some((change) => change.path === pointerOf(["problem", ...path])));
+  const caveat = ({ title }) => note(`This puts fixed values in place of the history of “${title}”.`);
+  const fix = ({ description, patch }) => h("li", null, h("div", null, inWords(description), replaced(patch).map(caveat)),
     button("Apply and solve", onfix(patch), { class: "primary", "aria-label": `Apply and solve: ${inWords(description)}` }));
   const about = `Power in ${units.power}. The limits drawn leave out ramps, losses, lines and stored energy.`;
   const bus = misses?.find((miss) => miss.step === step && ["shortfall", "surplus"].includes(miss.kind))?.name;
@@ -35,7 +39,7 @@ function diagnosisCards({ step, limits, remedies, fixes, misses }, problem, onfi
       offered.length > 0 && h("ul", { class: "fixes" }, offered.map(fix)), described.length > 0 && list(described.map((text) => inWords(text)))),
     misses?.length > 0 && card(heading("What would be missed", "The least that any plan would have to miss."),
       missTable("What would be missed", runsOf(misses), { problem, clock, units })),
-    card(heading(step === null ? "Demand against the site's limits" : "Where it fails", about),
+    drawsLimits(problem) && card(heading(step === null ? "Demand against the site's limits" : "Where it fails", about),
       outlook(problem, { height: 300, marked: step, bus, unit: units.power })),
     limits.length > 0 && card(heading("The limits that bind"), list(limits.map((text) => inWords(text)))),
   ];

@@ -11,6 +11,7 @@ import { loadingChart } from "./loading.js";
 import { methodCard } from "./method.js";
 import { serviceNotice } from "./misses.js";
 import { busesCard, linesCard } from "./network.js";
+import { controlCard, forecastsCard } from "./operation.js";
 import { planOf } from "./plan.js";
 import { scheduleCard } from "./schedule.js";
 import { chargeChart, missChart, priceCharts } from "./signals.js";
@@ -33,7 +34,9 @@ export function resultView({ request, result, trace, loadPoint, loadActions, loa
     fill(top, serviceNotice(plan), summary(plan));
     fill(body,
       plan.clock.steps > 1 && actionsCard(loadActions(point), plan.clock),
+      controlCard(plan),
       card(dispatchCharts(plan), plan.clock.steps > 1 && [priceCharts(plan), chargeChart(plan), missChart(plan), loadingChart(plan)]),
+      forecastsCard(plan),
       plan.problem.grid && billCard(loadBill(point), plan.units, button("Bill, CSV", saveBill(point))),
       linesCard(plan), busesCard(plan),
       scheduleCard(plan, downloads(point), !point),
