@@ -46,7 +46,7 @@ def verdict(backtest: Backtest) -> str:
         return f"saved {amount}" if round(saving, 2) >= 0 else f"cost {amount} more"
 
     return (
-        f"Against the best simple rule, {backtest.simple_control.name}, re-planning would have "
+        f"Against the best simple rule ({backtest.simple_control.name}), re-planning would have "
         f"{effect(backtest.saving_over_simple_control)}. "
         f"Against the baseline, re-planning would have {effect(backtest.saving)}. "
         f"Perfect foresight would have {effect(backtest.possible_saving)}."

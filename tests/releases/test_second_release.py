@@ -18,6 +18,12 @@ def test_its_database_is_served_whole(database_url, tmp_path):
         replay = server.client.post("/v1/jobs", json=request, headers={"Idempotency-Key": "plan"})
         assert replay.json()["id"] == first["id"]
 
+        instant = {"at": "2026-10-25T03:00:00+01:00"}
+        step = server.client.get("/v1/sites/depot/control", params=instant).json()
+        assert step["setpoints"] == server.client.get("/v1/sites/depot/setpoints", params=instant).json()
+        assert (step["job"], step["from"], step["order"]) == (later["id"], instant["at"], [])
+        assert [step[bound] for bound in ("grid_min", "grid_max", "curtail_below")] == [None] * 3
+
         last_hour = request["problem"] | {"start": "2026-10-25T03:00:00+01:00"}
         replan = server.solve({"problem": last_hour, "site": "depot", "follows": "latest"})
         assert (replan["status"], replan["followed"]) == ("succeeded", later["id"])

@@ -23,7 +23,7 @@ ALONE = {
     "convert": (["convert", GUIDE / "triangle.m"], "reactance"),
     "examples": (["examples"], "grid-microgrid"),
 }
-WITH_A_SERVICE = {"submit", "setpoints", "serve", "worker", "backup"}
+WITH_A_SERVICE = {"submit", "setpoints", "control", "serve", "worker", "backup"}
 
 
 def test_no_command_is_left_out():
@@ -51,6 +51,8 @@ def test_serve_and_worker_run_a_job_and_serve_their_pages(gridmerit, server):
     assert plan["totals"]["cost"] == pytest.approx(SMALL_COST)
     setpoints = gridmerit("setpoints", "every-command", "--at", SMALL["problem"]["start"], "--json", *where)
     assert setpoints.json["cheap"] == pytest.approx(50)
+    control = gridmerit("control", "every-command", "--at", SMALL["problem"]["start"], "--json", *where)
+    assert control.json["setpoints"] == setpoints.json
     assert metrics(server)["gridmerit_jobs_ended_total succeeded"] >= 1
     assert "/v1/jobs" in server.client.get("/openapi.json").json()["paths"]
     for page in ("/", "/docs"):

@@ -63,13 +63,13 @@ def test_a_horizon_of_one_step_sees_no_reason_to_charge():
 
 def test_the_grid_absorbs_the_difference():
     # The battery gives 2 as planned, though only 1 is needed, and the rest is sold for nothing.
-    backtest = simulate(arbitrage(export_price=0), {"demand": [2, 1, 2, 3]})
+    backtest = simulate(arbitrage(export_price=0), {"demand": [2, 1, 2, 3]}, absorbed_by="grid")
     assert power(backtest.planned, "battery") == [-2, 2, -2, 2]
     assert power(backtest.planned, "grid") == [4, -1, 4, 1]
     assert costs(backtest) == [2 + 3 + 2 + 9, 4 + 0 + 4 + 3, 3 + 0 + 4 + 3]
 
 
-@pytest.mark.parametrize(("grid", "absorber"), [({}, None), ({"export_price": 0}, "battery")])
+@pytest.mark.parametrize(("grid", "absorber"), [({}, "grid"), ({"export_price": 0}, "battery")])
 def test_the_battery_absorbs_it_if_asked_or_if_the_grid_cannot(grid, absorber):
     # The next plan starts from the 1 that is left. In the last hour the battery has no more to give.
     backtest = simulate(arbitrage(**grid), {"demand": [2, 1, 2, 3]}, absorbed_by=absorber)
@@ -80,13 +80,13 @@ def test_the_battery_absorbs_it_if_asked_or_if_the_grid_cannot(grid, absorber):
 
 def test_a_longer_interval_learns_later():
     request, measured = arbitrage(), {"demand": [2, 1, 2, 2]}
-    backtest = simulate(request, measured, interval_minutes=240)
+    backtest = simulate(request, measured, interval_minutes=240, absorbed_by="grid")
     assert backtest.planned.plans == 1
     assert power(backtest.planned, "battery") == [-2, 1, -1, 2]  # it is full after 1
 
 
 def test_measured_prices_are_paid():
-    backtest = simulate(arbitrage(), {"grid": {"import_price": [3, 1, 3, 1]}})
+    backtest = simulate(arbitrage(), {"grid": {"import_price": [3, 1, 3, 1]}}, absorbed_by="grid")
     assert costs(backtest) == [16, 24, 6 + 4 + 0 + 2]
 
 
@@ -97,13 +97,15 @@ def test_what_an_island_cannot_supply_is_missed():
     assert (backtest.planned.unserved, backtest.planned.cost) == pytest.approx((4, 29 * 5))
 
 
-def test_an_unforeseen_outage_starts_the_other_unit():
+@pytest.mark.parametrize("absorber", [None, "engine"])
+def test_an_unforeseen_outage_starts_the_other_unit(absorber):
     rule = {"initial_hours": -5, "start_cost": 7}
     spare = {"name": "spare", "p_min": 1, "p_max": 10, "cost": {"linear": 9}, "commitment": rule}
     outage = {"generators": [{"name": "engine", "available": [True, False, True]}]}
-    backtest = simulate(site([4] * 3, generators=[ENGINE, spare]), outage)
+    backtest = simulate(site([4] * 3, generators=[ENGINE, spare]), outage, absorbed_by=absorber)
     assert power(backtest.planned, "spare") == [0, 4, 0]
     assert (backtest.planned.starts, backtest.planned.cost) == (1, pytest.approx(20 + 7 + 36 + 20))
+    assert (backtest.planned.unplanned_starts, backtest.perfect_foresight.unplanned_starts) == (1, 0)
 
 
 def test_a_minimum_up_time_holds_from_plan_to_plan():
@@ -115,7 +117,7 @@ def test_a_minimum_up_time_holds_from_plan_to_plan():
 def test_a_source_gives_what_it_has_unless_it_was_curtailed():
     pv = {"name": "pv", "forecast": 3, "curtailable": True}
     request = site([1, 1], renewables=[pv], grid={"import_price": 2, "export_price": [1, -1]})
-    backtest = simulate(request, {"renewables": [{"name": "pv", "forecast": 5}]})
+    backtest = simulate(request, {"renewables": [{"name": "pv", "forecast": 5}]}, absorbed_by="grid")
     assert power(backtest.planned, "pv") == [5, 1]
 
 

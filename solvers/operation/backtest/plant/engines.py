@@ -6,6 +6,7 @@ from solvers.operation.backtest.period import Period
 from solvers.operation.backtest.plant.devices import ROUNDING, Device
 from solvers.operation.backtest.plant.readings import readings
 from solvers.operation.backtest.plant.sides import Side
+from solvers.schema.curves import interpolate
 from solvers.schema.state import GeneratorState
 
 
@@ -24,6 +25,12 @@ class Engine(Device):
         self._first_most = self._at_a_switch(self._rise, rule.start_limit if rule else None)
         self._last_most = self._at_a_switch(self._fall, rule.stop_limit if rule else None)
         self._allowed = spec.allowed_ranges()
+        self._curves, self._emission_prices = (
+            spec.model_copy(update={"consumption": None}),
+            period.site.emission_prices,
+        )
+        self._fuel_prices = spec.consumption and readings(period, "generators", index, "consumption", "price")
+        self._step = 0
         #: Hours on (positive) or off (negative) under commitment, and the last output if it is known.
         self._spell, self._before = rule.initial_hours if rule else 0.0, spec.output_before()
         self.on = self.can_stop = False
@@ -45,7 +52,7 @@ class Engine(Device):
         return self._spell > 0 if self.spec.commitment else self._before != 0
 
     def find_range(self, step: int) -> None:
-        rule, before, ran = self.spec.commitment, self._before, self.ran
+        rule, before, ran, self._step = self.spec.commitment, self._before, self.ran, step
         if not self._available[step]:
             self.ranges, self.can_stop = [], True
             return
@@ -84,9 +91,18 @@ class Engine(Device):
     def within_reach(self, power: float) -> float:
         return min(max(power, self.ranges[0][0]), self.reach())
 
+    def hourly_cost(self, power: float) -> float:
+        """At this step's fuel price, with what its emissions cost."""
+        spec, cost = self.spec, self._curves.cost_at(power)
+        if spec.consumption and self._fuel_prices:
+            cost += interpolate(spec.consumption.points, power) * self._fuel_prices[self._step]
+        return cost + sum(
+            price * spec.emission_at(power, name) for name, price in self._emission_prices.items()
+        )
+
     def cost_of_giving(self, power: float) -> float:
         """In this step and, if it has to start, for its shortest run."""
-        rule, hourly = self.spec.commitment, self.spec.cost_at(self.within_reach(power))
+        rule, hourly = self.spec.commitment, self.hourly_cost(self.within_reach(power))
         if rule is None or self.ran:
             return hourly * self._hours
         tiers = rule.start_costs or [[0, rule.start_cost]]

@@ -1,5 +1,7 @@
 """When a simple rule runs the generators. It decides from the state and the last step's measurements."""
 
+from math import inf
+
 from solvers.operation.backtest.plant.engines import Engine, cheapest_to_cover
 from solvers.operation.backtest.plant.stores import Store
 
@@ -11,21 +13,32 @@ def needed(engines: list[Engine], gap: float, kept_on: list[Engine]) -> list[Eng
     return running + cheapest_to_cover(others, gap - sum(engine.reach() for engine in running))
 
 
-def cheaper_than(price: float, engines: list[Engine], load: float) -> list[Engine]:
-    """In merit order, those that serve what is left of the load for less than the grid would."""
+def worth_running(
+    engines: list[Engine], load: float, import_price: float, export_price: float
+) -> list[Engine]:
+    """In merit order, those that at some output cost less than the grid, for what is left of the load."""
     chosen = []
     for engine in engines:
-        if engine.reach() > 0 and load > 0:
-            served = min(load, engine.reach())
-            if engine.spec.cost_at(engine.within_reach(served)) < price * served:
+        if engine.ranges:
+            outputs = engine.within_reach(load), engine.reach()
+            worth = [
+                min(power, load) * import_price + max(power - load, 0) * export_price for power in outputs
+            ]
+            if any(engine.hourly_cost(power) < value for power, value in zip(outputs, worth, strict=True)):
                 chosen.append(engine)
-                load -= served
+                load = max(load - engine.reach(), 0.0)
     return chosen
+
+
+def added_cost(engine: Engine) -> float:
+    """Per energy, of raising it from its least output to its most."""
+    low, high = engine.within_reach(0.0), engine.reach()
+    return (engine.hourly_cost(high) - engine.hourly_cost(low)) / (high - low) if high > low else inf
 
 
 def in_merit_order(engines: list[Engine]) -> list[Engine]:
     """By the cost of their energy at full output."""
-    return sorted(engines, key=lambda e: e.spec.cost_at(e.spec.p_max) / e.spec.p_max if e.spec.p_max else 0)
+    return sorted(engines, key=lambda e: e.hourly_cost(e.spec.p_max) / e.spec.p_max if e.spec.p_max else 0)
 
 
 def fullness(stores: list[Store]) -> float:

@@ -30,13 +30,14 @@ class PeakLimiter:
         self._renewals = [_first_steps(period, charge.period, grid.billing_day) for charge in self._charges]
         self._peaks = [charge.peak_so_far for charge in self._charges]
         self._levels = [inf] * len(self._charges)
-        self._set_from = 0  # steps
+        #: The number of steps that the levels were set from.
+        self._set_from = 0
 
     def level(self, step: int, last_flow: float) -> float:
         """Infinite where no charge applies. It is never below a peak that is paid for already."""
         seen = step - self._meters.first
         is_provisional = self._set_from < self._month and (seen < self._day or seen % self._day == 0)
-        if step == 0 or step in self._months or is_provisional:
+        if not self._set_from or step in self._months or is_provisional:
             self._set_levels(step)
         level = inf
         for k, window in enumerate(self._windows):

@@ -7,8 +7,13 @@ from math import isclose
 from solvers.schema.performance import Performance
 from solvers.schema.tolerances import SHARE
 
-#: A rule could look cheap by missing these. They are energies, and the first group weighs most.
-_MISSES = (("shortfall",), ("soc_min", "charge_target", "flexible_load"), ("final_charge",))
+#: A rule could look cheap by missing these. The first group weighs most.
+_MISSES = (
+    ("shortfall",),
+    ("soc_min", "charge_target", "flexible_load"),
+    ("emission_cap",),
+    ("final_charge",),
+)
 
 
 def best_of(performances: Iterable[Performance]) -> Performance:
