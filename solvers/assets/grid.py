@@ -33,6 +33,8 @@ class GridAsset(Asset):
         for name, intensity in grid.emissions.items():
             prices[name] = Prices(intensity, intensity if grid.export_emission_credit else 0.0)
         export_limit = math.inf if grid.export_limit is None else grid.export_limit
+        #: They are the first of the system's surcharges, in this order.
+        self.peaks = tariff.peaks(problem, grid)
         spec = FlowSpec(
             name="grid",
             bus=builder.bus(grid.bus),
@@ -40,7 +42,7 @@ class GridAsset(Asset):
             most_backward=0.0 if grid.export_price is None else export_limit,
             prices=prices,
             role=Role.EXCHANGE,
-            surcharges=tariff.surcharges(problem, grid),
+            surcharges=[*(peak.spec for peak in self.peaks), *tariff.tiers(problem, grid)],
             followed=self.followed("grid"),
         )
         self.flow = builder.add_flow(spec)

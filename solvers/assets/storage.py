@@ -199,7 +199,7 @@ class StorageAsset(Asset):
 
 def record_state(moment: Moment, state: State) -> None:
     for store in moment.problem.storage:
-        target = store.least_final() if moment.unfinished else None
+        target = store.least_final() if moment.unfinished and not store.is_open_ended() else None
         state.storage[store.name] = StorageState(soc_initial=_charge(store, moment), soc_final=target)
         if store.max_daily_cycles is not None:
             state.storage[store.name].discharged_today = _discharged_today(store, moment)

@@ -25,24 +25,52 @@ class _Mean(NamedTuple):
     earlier: float
 
 
-def surcharges(problem: Problem, grid: Grid) -> list[SurchargeSpec]:
-    if not (grid.demand_charges or grid.import_tiers):
+class Peak(NamedTuple):
+    """One period of one demand charge."""
+
+    charge: int
+    begins: float  # in seconds from the start
+    ends: float
+    paid_for: float
+    spec: SurchargeSpec
+
+    def window(self, steps: int) -> list[bool]:
+        counted = {step for each in self.spec.sums for step in each.steps}
+        return [step in counted for step in range(steps)]
+
+
+def peaks(problem: Problem, grid: Grid) -> list[Peak]:
+    """Those that count some step of the horizon."""
+    if not grid.demand_charges:
+        return []
+    horizon = problem.horizon()
+    return [
+        peak
+        for k, charge in enumerate(grid.demand_charges)
+        for peak in _of_charge(k, charge, horizon, period_edges(horizon, charge.period, grid.billing_day))
+        if peak.spec.sums
+    ]
+
+
+def tiers(problem: Problem, grid: Grid) -> list[SurchargeSpec]:
+    if not grid.import_tiers:
         return []
     horizon, specs = problem.horizon(), []
-    for charge in grid.demand_charges:
-        specs += _of_charge(charge, horizon, period_edges(horizon, charge.period, grid.billing_day))
     for tier in grid.import_tiers:
         specs += _of_tier(tier, horizon, period_edges(horizon, tier.period, grid.billing_day))
     return specs
 
 
-def _of_charge(charge: DemandCharge, horizon: Horizon, periods: list[float]) -> list[SurchargeSpec]:
+def _of_charge(k: int, charge: DemandCharge, horizon: Horizon, periods: list[float]) -> list[Peak]:
     by_period: list[list[WindowSum]] = [[] for _ in periods[1:]]
+    paid_for = [charge.peak_so_far] + [0.0] * len(periods)
     for mean in _means(charge, horizon, horizon.edges, periods):
         period = bisect_right(periods, mean.begins + SAME_INSTANT, 1, len(by_period)) - 1
-        paid_for = 0.0 if period else charge.peak_so_far
-        by_period[period].append(WindowSum(mean.steps, mean.weights, paid_for - mean.earlier))
-    return [SurchargeSpec(charge.price, sums) for sums in by_period]
+        by_period[period].append(WindowSum(mean.steps, mean.weights, paid_for[period] - mean.earlier))
+    return [
+        Peak(k, periods[period], periods[period + 1], paid_for[period], SurchargeSpec(charge.price, sums))
+        for period, sums in enumerate(by_period)
+    ]
 
 
 def _means(

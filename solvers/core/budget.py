@@ -24,6 +24,7 @@ SIDE_PROBLEM = Allowance(1.0, quiet=True)
 # A request, in order.
 SEARCH_BEFORE_RISK = Allowance(0.6)
 SEARCH_BEFORE_BASELINE = Allowance(0.7)
+FIRM_MARGINS = Allowance(0.25, at_least=0.3, quiet=True)  # the plan that shows how much can be held back
 LEAST_MISS = Allowance(0.25, at_least=0.5, quiet=True)  # for each rank that gives way
 ENDS_FOR_ECED = Allowance(0.4, at_least=0.3)
 ENDS_FOR_FRONT = Allowance(0.25, at_least=0.3)

@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
 from solvers.core.curves import Curves
+from solvers.core.margins import Margin, weighted
 from solvers.core.plan import Plan
 from solvers.core.sums import Surcharges
 
@@ -68,6 +69,8 @@ class CostFunction(NamedTuple):
     slack: Mapping[int, Any]  # the price of a limit's slack, one or (T,), by its place in `System.limits`
     constant: float  # added once
     hours: Floats  # (T,)
+    #: Only an objective has any, and only the exact method takes them.
+    margins: tuple[Margin, ...] = ()
 
     def by_step(self, plan: Plan) -> Floats:
         """Each step's amount, without the constant. The surcharges are in the last."""
@@ -85,6 +88,8 @@ class CostFunction(NamedTuple):
             amounts[-1] += self.surcharges.price @ self.surcharges.excess(plan.flows)
         for limit in self.slack.keys() & plan.slack.keys():
             amounts += self.slack[limit] * plan.slack[limit]
+        for margin in self.margins:
+            amounts += margin.charges(plan, self.hours)
         return amounts
 
     def total(self, plan: Plan) -> float:
@@ -135,5 +140,6 @@ def mix(a: float, one: CostFunction, b: float, other: CostFunction, constant: fl
         surcharges=one.surcharges._replace(**blend(one.surcharges, other.surcharges, "price")),
         slack={k: a * one.slack.get(k, 0.0) + b * other.slack.get(k, 0.0) for k in limits},
         constant=a * one.constant + b * other.constant + constant,
+        margins=weighted(a, one.margins) + weighted(b, other.margins),
         **blend(one, other, "forward", "backward"),
     )

@@ -38,7 +38,7 @@ class Pricing:
             weights = {}
         money = weights.get(MONEY, 0.0)
         forward, backward = self._flow_prices(weights)
-        constant = self._value_the_final_levels(money, forward, backward)
+        constant = value_final_levels(self._reservoirs, money * self._final_value, forward, backward)
         return CostFunction(
             curves=self._curves(unit_weights),
             segments=self._segments(unit_weights),
@@ -124,17 +124,17 @@ class Pricing:
                     backward[:, f] += np.multiply(weight, prices.backward)
         return forward, backward
 
-    def _value_the_final_levels(self, money: float, forward: Floats, backward: Floats) -> float:
-        """A final level is linear in its flow, so its value goes into the flow's prices, and a constant."""
-        stores, value = self._reservoirs, money * self._final_value
-        if not value.any():
-            return 0.0
-        kept_from_the_start_of = np.cumprod(stores.retention[::-1], axis=0)[::-1]
-        kept_from_the_end_of = np.vstack([kept_from_the_start_of[1:], np.ones(len(value))])
-        forward[:, stores.flow] += value * kept_from_the_end_of / stores.drain_efficiency
-        backward[:, stores.flow] += value * kept_from_the_end_of * stores.fill_efficiency
-        leaked = stores.initial * (1 - kept_from_the_start_of[0])
-        return float(value @ (leaked + (stores.usage * kept_from_the_end_of).sum(axis=0)))
+
+def value_final_levels(stores: Reservoirs, value: Floats, forward: Floats, backward: Floats) -> float:
+    """A final level is linear in its flow, so its value goes into the flows' prices, and a constant."""
+    if not value.any():
+        return 0.0
+    kept_from_the_start_of = np.cumprod(stores.retention[::-1], axis=0)[::-1]
+    kept_from_the_end_of = np.vstack([kept_from_the_start_of[1:], np.ones(len(value))])
+    forward[:, stores.flow] += value * kept_from_the_end_of / stores.drain_efficiency
+    backward[:, stores.flow] += value * kept_from_the_end_of * stores.fill_efficiency
+    leaked = stores.initial * (1 - kept_from_the_start_of[0])
+    return float(value @ (leaked + (stores.usage * kept_from_the_end_of).sum(axis=0)))
 
 
 def _surcharges(flows: Sequence[FlowSpec]) -> Surcharges:

@@ -10,8 +10,11 @@ from solvers.core.run import Run
 from solvers.errors import Unsolved
 from solvers.planning import giving_way
 from solvers.planning.baseline import baseline_totals
+from solvers.planning.connection import Connection
+from solvers.planning.control import control_of
 from solvers.planning.diagnosis import OnlyRounding, diagnose
 from solvers.planning.findings import Findings
+from solvers.planning.margins import Margins
 from solvers.planning.misses import Stage, stages_for
 from solvers.planning.optimiser import Optimiser
 from solvers.planning.reporting import result_of
@@ -37,12 +40,18 @@ def run_request(
         lowered.system, lowered.cost.zeroed(), problem.best_effort, replan=problem.is_replan()
     )
 
-    findings = _find(request, lowered, optimiser, stages, run)
+    site = Connection(lowered) if request.wants_control() else None
+    margins = Margins(site) if site and problem.forecasts() else None
+    findings = _find(request, lowered, optimiser, margins, stages, run)
     run.expired()  # a cancelled solve gives no result
     if (plan := findings.outcome.plan) is None:
         raise Unsolved(_nothing_found(findings, run))
     lowered.check_bounded(plan)
-    result = result_of(request, lowered, findings, run)
+    result = result_of(request, lowered, margins.in_true_costs(findings) if margins else findings, run)
+    if site:
+        result.control = control_of(site, findings, margins.levels if margins else None)
+    if margins:
+        result.held_back = margins.held_back(plan)
 
     if request.baseline:
         part = run.part(budget.BASELINE)
@@ -58,15 +67,23 @@ def run_request(
 
 
 def _find(
-    request: Request, lowered: Lowered, optimiser: Optimiser, stages: list[Stage], run: Run
+    request: Request,
+    lowered: Lowered,
+    optimiser: Optimiser,
+    margins: Margins | None,
+    stages: list[Stage],
+    run: Run,
 ) -> Findings:
     part = run
     if request.uncertainty:
         part = part.part(budget.SEARCH_BEFORE_RISK)
     if request.baseline:
         part = part.part(budget.SEARCH_BEFORE_BASELINE)
+    system = lowered.system
+    if margins:
+        optimiser, system = margins.imposed(optimiser, stages, part)
     try:
-        return giving_way.best_plan(optimiser, lowered.system, stages, part)
+        return giving_way.best_plan(optimiser, system, stages, part)
     except Infeasible:
         pass
     try:

@@ -12,6 +12,9 @@ from solvers.planning.objectives.goals import value_of
 from solvers.planning.optimiser import OPTIMAL_GAP
 from solvers.results import schedules
 from solvers.results.states import state_at
+from solvers.schema.forecasting import COVERAGE
+from solvers.schema.operation import SeriesForecast
+from solvers.schema.problem import Problem
 from solvers.schema.request import Request
 from solvers.schema.result import (
     FrontPoint,
@@ -31,6 +34,8 @@ def result_of(request: Request, lowered: Lowered, findings: Findings, run: Run) 
     schedule, checked = schedules.verified(problem, lowered.decisions(plan), misses, outcome.prices)
     objective = value_of(problem, request.objective, checked.accounts, findings.extremes)
     warnings = [*schedules.warnings(problem, schedule, misses, checked.tolerance), *findings.warnings]
+    for place, forecast in problem.forecasts().items():
+        warnings += [f"{problem.series_name(place)} {warning}" for warning in forecast.warnings]
     warnings += _unpriced_emission(request)
     warnings += [f"The time limit left no time for {what}." for what in run.left_out]
     optimal = _add_bound(objective, findings, checked.accounts.totals.cost, warnings)
@@ -63,12 +68,27 @@ def result_of(request: Request, lowered: Lowered, findings: Findings, run: Run) 
             seconds=run.elapsed(),
             stop_reason=reason,
         ),
+        forecasts=_forecasts(problem) or None,
         max_violation=checked.max_violation,
         warnings=warnings,
     )
     if findings.front:
         _add_front(result, request, lowered, findings)
     return result
+
+
+def _forecasts(problem: Problem) -> dict[str, SeriesForecast]:
+    described = {}
+    for place, forecast in problem.forecasts().items():
+        low, high = forecast.spread()
+        described[problem.series_name(place)] = SeriesForecast(
+            values=forecast.values.tolist(),
+            low=low.tolist(),
+            high=high.tolist(),
+            coverage=COVERAGE,
+            history_days=forecast.days,
+        )
+    return described
 
 
 def _unpriced_emission(request: Request) -> list[str]:

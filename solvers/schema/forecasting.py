@@ -27,6 +27,8 @@ class Forecast:
     outcomes: "NDArray[float64]"
     #: Gives the low and the high values, which only a result needs.
     spread: Callable[[], tuple["NDArray[float64]", "NDArray[float64]"]]
+    #: Gives its means in the steps of a horizon that ends by the midnight before the start; NaN in a gap.
+    measured: Callable[[Horizon], "NDArray[float64]"]
     #: Of history that it learnt from.
     days: float
     #: Each continues a sentence that begins with the series' name.

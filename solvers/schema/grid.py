@@ -118,6 +118,11 @@ class Grid(Input):
             )
         return data
 
+    def remembering_windows(self) -> Self:
+        """A window by the clock also tells which hours of a history a demand charge counts."""
+        charges = [charge.remembering("window") for charge in self.demand_charges]
+        return self.model_copy(update={"demand_charges": charges})
+
     def with_state(self, state: GridState) -> Self:
         changes = {}
         for field in BILL_FIELDS:

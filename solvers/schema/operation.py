@@ -4,6 +4,8 @@ from typing import Annotated
 
 from solvers.schema.base import Output, about
 
+DEFAULT_CAUTION = 0.5
+
 Values = list[float]
 Bounds = list[float | None]
 

@@ -37,7 +37,7 @@ from solvers.schema.base import (
 from solvers.schema.cogenerator import Cogenerator
 from solvers.schema.consistency import check_consistency
 from solvers.schema.flexible_load import FlexibleLoad
-from solvers.schema.forecasting import Forecast, Forecasts
+from solvers.schema.forecasting import Forecasts
 from solvers.schema.generator import Generator
 from solvers.schema.grid import Grid
 from solvers.schema.horizon import SAME_INSTANT, Horizon, hours_of_steps, seconds_between
@@ -167,7 +167,9 @@ class Problem(Input):
         Fraction | None,
         OMIT_NONE,
         about(
-            "With a history: how far the plan allows for its errors. 0 holds nothing back.", 0.8, "fraction"
+            "With a history: how far the plan allows for its errors. 0 holds nothing back. Default: 0.5.",
+            0.8,
+            "fraction",
         ),
     ] = None
     initial_state: Annotated[
@@ -230,9 +232,10 @@ class Problem(Input):
         """Of the series that were given as histories, by place."""
         return self._forecasts or {}
 
-    def keep_forecast(self, place: Location, forecast: Forecast, written: History) -> None:
-        self._forecasts = self.forecasts() | {place: forecast}
-        self._histories = (self._histories or {}) | {place: written}
+    def keep_forecasts(self, forecasts: Forecasts, written: dict[Location, History]) -> None:
+        """Its series at these places hold the forecasts' values."""
+        self._forecasts, self._histories = forecasts, written
+        self.storage = [store.with_forecasts() for store in self.storage]
 
     def series_name(self, place: Location) -> str:
         """What a result calls the forecast at a place. Only a renewable's own name could be another's too."""

@@ -29,9 +29,15 @@ def resolve_time(problem: "Problem") -> None:
     if (size := steps * problem.width()) > MAX_SIZE:
         refuse((), f"Steps x assets, buses and lines is {size:,}; the most is {MAX_SIZE:,}")
     if timed := [(place, values) for place, values in series if not isinstance(values, list)]:
-        resolved = replaced(problem, _as_lists(problem, timed, _horizon(problem, steps, timed)))
+        histories = {place: values for place, values in timed if isinstance(values, History)}
+        if histories and problem.grid:
+            problem.grid = problem.grid.remembering_windows()
+        lists, forecasts = _as_lists(problem, timed, _horizon(problem, steps, timed))
+        resolved = replaced(problem, lists)
         for field in {str(place[0]) for place, _ in timed}:
             setattr(problem, field, getattr(resolved, field))
+        if histories:
+            problem.keep_forecasts(forecasts, histories)
 
 
 def _settle_steps(problem: "Problem") -> int:
@@ -72,27 +78,26 @@ def _horizon(problem: "Problem", steps: int, timed: list[tuple[Location, Any]]) 
 
 def _as_lists(
     problem: "Problem", timed: list[tuple[Location, Any]], horizon: Horizon
-) -> list[tuple[Location, Any]]:
+) -> tuple[list[tuple[Location, Any]], forecasting.Forecasts]:
     work = 0
     for place, series in timed:
         if (work := work + series.work(horizon)) > MAX_RESOLVED_VALUES:
             refuse(place, f"With this one, the series given by time need over {MAX_RESOLVED_VALUES:,} values")
-    lists = []
+    lists, forecasts = [], {}
 
     def faults() -> Faults:
         for place, series in timed:
             try:
                 if isinstance(series, History):
-                    forecast = forecasting.forecast(series, place, horizon)
-                    problem.keep_forecast(place, forecast, series)
-                    lists.append((place, forecast.values.tolist()))
+                    forecasts[place] = forecasting.forecast(series, place, horizon)
+                    lists.append((place, forecasts[place].values.tolist()))
                 else:
                     lists.append((place, series.over(horizon, summary_at(type(problem), place))))
             except ValueError as error:
                 yield place, str(error)
 
     refuse_any(faults())
-    return lists
+    return lists, forecasts
 
 
 def _path(place: Location) -> str:

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from solvers.schema.asset import Asset, BusName, Stateful
 from solvers.schema.base import Faults, Flag, Fraction, Name, NonNegative, Number, Positive, about, refuse
@@ -33,7 +33,8 @@ class Storage(Asset, Stateful):
     soc_final: Annotated[
         Fraction | None,
         about(
-            "Least charge at the end. Default: soc_initial as written here, moved into the band.",
+            "Least charge at the end. Default: soc_initial as written here, moved into the band. "
+            "With a history, what is left is given a value instead.",
             0.5,
             "fraction",
         ),
@@ -90,6 +91,8 @@ class Storage(Asset, Stateful):
         about("Loads or stores. While one draws, it gives no more than the main bus's demand.", ["car"]),
     ] = []
 
+    _has_forecasts: bool = PrivateAttr(default=False)
+
     def targets(self, horizon: Horizon) -> float | list[float] | None:
         """The least charge at each step's end, by soc_targets and ready together."""
         if not self.ready:
@@ -104,10 +107,23 @@ class Storage(Asset, Stateful):
         """Whether the store itself has a soc_final. One that only a state carries is not stated."""
         return self.own("soc_final") is not None
 
+    def with_forecasts(self) -> Self:
+        """As part of a problem that has a history."""
+        store = self.model_copy()
+        store._has_forecasts = True
+        return store
+
+    def is_open_ended(self) -> bool:
+        """Whether a value on what it has left stands in for a final charge. That is not for a vehicle."""
+        if self.soc_final is not None or self.final_value is not None or not self._has_forecasts:
+            return False
+        return not self.usage and any(as_list(self.discharge_limit))
+
     def least_final(self) -> float:
         wanted = self.soc_final
         if wanted is None:
-            wanted = self.own("soc_initial") if self.final_value is None else self.soc_min
+            is_valued = self.final_value is not None or self.is_open_ended()
+            wanted = self.soc_min if is_valued else self.own("soc_initial")
         return min(max(wanted, self.soc_min), self.most_final())
 
     def most_final(self) -> float:

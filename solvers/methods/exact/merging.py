@@ -181,4 +181,8 @@ def _costs_of(costs: CostFunction, kept: Ints) -> CostFunction:
             base=segments.base[:, kept],
         ),
         switching=Switching._make([*(field[kept] for field in switching[:-1]), switching.begins]),
+        margins=tuple(
+            margin if margin.rating is None else margin._replace(rating=margin.rating[:, kept])
+            for margin in costs.margins
+        ),
     )

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.schema.base import Location
+from solvers.schema.forecasting import Forecasts
 from solvers.schema.horizon import Horizon
 from solvers.schema.problem import Problem
 from solvers.schema.series import ByClock, History, replaced
@@ -58,9 +59,20 @@ class Period:
             return self.series[place]
         return np.broadcast_to(_part_at(self.site, place), self.steps)
 
-    def draft(self, first: int, last: int) -> Problem:
+    def part(self, first: int, last: int) -> Horizon:
+        return replace(self.horizon, start=self.instant(first), steps=last - first)
+
+    def draft(self, first: int, last: int, forecasts: Forecasts | None = None) -> Problem:
         """The steps from `first` to just before `last`. It is not yet `settled`, so no state is applied."""
-        lists = [(place, values[first:last].tolist()) for place, values in self.series.items()]
+        lists = [
+            (
+                place,
+                (
+                    forecasts[place].values if forecasts and place in forecasts else values[first:last]
+                ).tolist(),
+            )
+            for place, values in self.series.items()
+        ]
         draft: Problem = replaced(self.site, [*lists, (("start",), self.instant(first))])
         return draft
 

@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping
 
 from solvers.core.arrays import Floats
 from solvers.operation.backtest import loads
+from solvers.operation.backtest.histories import Forecasting
 from solvers.operation.backtest.period import Period, settled
 from solvers.operation.backtest.plans import Finder, PlanInForce, make_plan, setpoints
-from solvers.planning.giving_way import best_plan
-from solvers.schema.operation import ForecastErrors
 from solvers.schema.problem import Problem
 from solvers.schema.request import Request
 from solvers.schema.state import State
@@ -27,31 +26,34 @@ class Planner:
         self._should_stop = should_stop
         self._request, self._period, self._horizon, self._find = request, period, horizon, find
         self._before: PlanInForce | None = None
+        self._forecasting = Forecasting(period, request.problem) if find is None else None
 
     def plan(self, first: int, state: State, emitted: Mapping[str, float]) -> PlanInForce:
         """From step `first` on. A cap is released evenly over the period."""
         period, caps = self._period, self._request.problem.emission_caps
         last = min(first + self._horizon, period.steps)
+        forecasts = self._forecasting.between(first, last) if self._forecasting else {}
         problem = settled(
-            period.draft(first, last),
+            period.draft(first, last, forecasts),
             initial_state=state,
             flexible_loads=list(loads.to_plan(period, first, last)),
             emission_caps={
                 name: cap * last / period.steps - emitted.get(name, 0) for name, cap in caps.items()
             },
         )
-        if self._before and self._find is None:
+        solver = self._request.solver
+        if forecasts:
+            problem.keep_forecasts(forecasts, period.histories)
+        if forecasts and not problem.flexible_loads:  # the margins have already decided when the stores move
+            solver = solver.model_copy(update={"calm": False})
+        elif self._before and self._find is None:
             problem = _following(problem, setpoints(self._before.decided(first, last)))
-        request = self._request.model_copy(update={"problem": problem})
-        self._before = make_plan(first, request, self._find or best_plan, self._should_stop)
+        request = self._request.model_copy(update={"problem": problem, "solver": solver})
+        self._before = make_plan(first, request, self._find, self._should_stop)
         return self._before
 
-    def forecast_errors(self, measured: Period) -> dict[str, ForecastErrors]:
-        """Of the plans so far, by the series' name."""
-        return {}
-
     def warnings(self) -> list[str]:
-        return []
+        return list(self._forecasting.warnings()) if self._forecasting else []
 
 
 def _following(problem: Problem, left: dict[str, Floats]) -> Problem:

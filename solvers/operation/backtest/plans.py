@@ -3,18 +3,22 @@
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from solvers.assets.lowering import Lowered
 from solvers.core import budget
 from solvers.core.arrays import Floats
-from solvers.core.plan import Infeasible, Outcome, OutOfTime, Plan
+from solvers.core.plan import Infeasible, OutOfTime, Plan
 from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.errors import Unsolved
 from solvers.methods.selection import exact_method
 from solvers.planning.baseline import baseline_plan
+from solvers.planning.connection import Connection
+from solvers.planning.control import control_of
 from solvers.planning.findings import Findings
 from solvers.planning.giving_way import best_plan
+from solvers.planning.margins import Margins
 from solvers.planning.misses import Stage, stages_for
 from solvers.planning.optimiser import OPTIMAL_GAP, Optimiser
 from solvers.results import schedules
@@ -40,13 +44,16 @@ class PlanInForce:
     first: int
     problem: Problem
     decisions: Decisions
-    schedule: Schedule
     misses: list[Miss]
     optimal: bool
     #: Whether the request as written had no plan, so that this one needed `best_effort: true`.
     rescued: bool = False
     #: What to do when the forecasts are wrong. None: only the setpoints count.
     control: Control | None = None
+
+    def schedule(self) -> Schedule:
+        """Made only when it is needed, because the verifier checks what really ran."""
+        return schedules.verified(self.problem, self.decisions, self.misses)[0]
 
     def decided(self, first: int, last: int) -> Decisions:
         steps = slice(first - self.first, last - self.first)
@@ -81,21 +88,41 @@ def find_baseline(optimiser: Optimiser, system: System, stages: list[Stage], run
 
 
 def make_plan(
-    first: int, request: Request, find: Finder, should_stop: Callable[[], bool] | None = None
+    first: int, request: Request, find: Finder | None, should_stop: Callable[[], bool] | None = None
 ) -> PlanInForce:
-    """A site must go on, so a failure gets a second try, in which anything may give way."""
+    """Without `find`, it is a site's own plan, with its margins and its control.
+
+    A site must go on, so a failure gets a second try, in which anything may give way.
+    """
     lowered, best_effort = Lowered(request.problem), request.problem.best_effort
+    site = None if find else Connection(lowered)
+    margins = Margins(site) if site and request.problem.forecasts() else None
+    find = find or (partial(_find_with, margins) if margins else best_plan)
     optimiser = replace(Optimiser.of(request, lowered), priced=False)
-    as_written = _attempt(find, optimiser, lowered, request.solver, should_stop, best_effort=best_effort)
-    if as_written and as_written.plan:
-        return _verified(first, lowered, as_written)
-    second = _attempt(find, optimiser.exactly(), lowered, request.solver, should_stop, best_effort=True)
-    if second is None or second.plan is None:
+    found = as_written = _attempt(
+        find, optimiser, lowered, request.solver, should_stop, best_effort=best_effort
+    )
+    if found is None or found.outcome.plan is None:
+        found = _attempt(find, optimiser.exactly(), lowered, request.solver, should_stop, best_effort=True)
+    if found is None or (plan := found.outcome.plan) is None:
         message = "No schedule was found, even with best_effort: true. Raise time_limit_seconds."
         raise Unsolved(Failure(code="no_solution_found", message=message))
-    plan = _verified(first, lowered, second)
-    failed_by_rounding = as_written is None and not plan.misses
-    return replace(plan, rescued=not failed_by_rounding)
+    lowered.check_bounded(plan)
+    misses = lowered.misses(plan)
+    failed_by_rounding = as_written is None and not misses
+    return PlanInForce(
+        first,
+        request.problem,
+        _decisions(lowered, plan),
+        misses,
+        optimal=found.outcome.within(OPTIMAL_GAP),
+        rescued=found is not as_written and not failed_by_rounding,
+        control=site and control_of(site, found, margins and margins.levels, words=False),
+    )
+
+
+def _find_with(margins: Margins, optimiser: Optimiser, _: System, stages: list[Stage], run: Run) -> Findings:
+    return best_plan(*margins.imposed(optimiser, stages, run), stages, run)
 
 
 def nearest_plan(problem: Problem) -> tuple[Decisions, list[Miss]]:
@@ -103,9 +130,9 @@ def nearest_plan(problem: Problem) -> tuple[Decisions, list[Miss]]:
     lowered, solver = Lowered(problem), Solver()
     optimiser = Optimiser(Objective(), solver, exact_method(), lowered.cost.zeroed(), priced=False)
     found = _attempt(best_plan, optimiser, lowered, solver, None, best_effort=True)
-    if found is None or found.plan is None:
+    if found is None or (plan := found.outcome.plan) is None:
         raise Unsolved(Failure(code="no_solution_found", message="No setpoints fit the measured series."))
-    return _decisions(lowered, found.plan), lowered.misses(found.plan)
+    return _decisions(lowered, plan), lowered.misses(plan)
 
 
 def _attempt(
@@ -116,7 +143,7 @@ def _attempt(
     should_stop: Callable[[], bool] | None,
     *,
     best_effort: bool | None,
-) -> Outcome | None:
+) -> Findings | None:
     """None if it is proved that there is no plan. Each attempt has the solver's whole time limit."""
     run = Run(
         solver.time_limit_seconds,
@@ -128,19 +155,11 @@ def _attempt(
         optimiser.warm_up()
     stages = stages_for(lowered.system, lowered.cost.zeroed(), best_effort, replan=True)
     try:
-        return find(optimiser, lowered.system, stages, run).outcome
+        return find(optimiser, lowered.system, stages, run)
     except Infeasible:
         return None
     except OutOfTime:
-        return Outcome(stop_reason="time_limit")
-
-
-def _verified(first: int, lowered: Lowered, found: Outcome) -> PlanInForce:
-    assert found.plan is not None
-    lowered.check_bounded(found.plan)
-    decisions, misses = _decisions(lowered, found.plan), lowered.misses(found.plan)
-    schedule, _ = schedules.verified(lowered.problem, decisions, misses)
-    return PlanInForce(first, lowered.problem, decisions, schedule, misses, found.within(OPTIMAL_GAP))
+        return optimiser.nothing_found(lowered.system, "time_limit")
 
 
 def _decisions(lowered: Lowered, plan: Plan) -> Decisions:

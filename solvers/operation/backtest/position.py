@@ -64,8 +64,9 @@ class Position:
     def leave(self, plan: PlanInForce, drawn: Mapping[str, list[float]]) -> None:
         """`drawn` is each load's real power for as long as the plan was in force."""
         used, state = len(next(iter(drawn.values()))), State()
-        as_run = {name: drawn[name] + power[used:] for name, power in plan.schedule.flexible_loads.items()}
-        schedule = plan.schedule.model_copy(update={"flexible_loads": as_run})
+        planned = plan.schedule()
+        as_run = {name: drawn[name] + power[used:] for name, power in planned.flexible_loads.items()}
+        schedule = planned.model_copy(update={"flexible_loads": as_run})
         load_states.record_state(Moment(plan.problem, schedule, used), state)
         self._loads = state.flexible_loads
 

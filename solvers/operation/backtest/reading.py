@@ -9,11 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ValidationError, create_model
 
+from solvers.operation.backtest.histories import default_start, happened
 from solvers.operation.backtest.period import Period, settled
 from solvers.schema.base import Input, Location, refuse, refuse_all, suggest
 from solvers.schema.horizon import SAME_INSTANT, Horizon, seconds_between
 from solvers.schema.problem import Problem
-from solvers.schema.series import MAX_STAMPED_VALUES, ByClock, Stamped, find_series, replaced, summary_at
+from solvers.schema.series import (
+    MAX_STAMPED_VALUES,
+    ByClock,
+    History,
+    Stamped,
+    find_series,
+    replaced,
+    summary_at,
+)
 from solvers.schema.zones import load_zone
 
 #: The request sets these for the whole backtest.
@@ -49,7 +58,7 @@ def read_measured(problem: Mapping[str, Any], measured: Mapping[str, Any], horiz
 def _overlaid(written: Any, given: Any, place: Location) -> Any:
     """Assets are matched by name, and a series is replaced whole."""
     if isinstance(written, Mapping) and isinstance(given, Mapping):
-        if {"values", "default"} & (written.keys() | given.keys()):
+        if {"values", "default", "history"} & (written.keys() | given.keys()):
             return given
         return {**written, **{key: _overlaid(written.get(key), given[key], (*place, key)) for key in given}}
     if not (isinstance(given, list) and given and all(isinstance(entry, Mapping) for entry in given)):
@@ -88,7 +97,9 @@ def _horizon(site: Any) -> Horizon:
     series = [values for _, values in find_series(site)]
     stamped = [values for values in series if isinstance(values, Stamped)]
     start = site.start or (site.initial_state and site.initial_state.start)
-    start = start or max((values.start for values in stamped), default=None)
+    histories = [values for values in series if isinstance(values, History)]
+    start = start or max([*(s.start for s in stamped), *map(default_start, histories)], default=None)
+    stamped += [values.history for values in histories]
     if start is None:
         refuse(("problem", "start"), "Required, unless a series is stamped")
     step = site.step_minutes * 60
@@ -124,16 +135,20 @@ def _resolved(site: Any, horizon: Horizon, part: str) -> Period:
         if isinstance(values, list) and len(values) != horizon.steps:
             refuse((part, *place), f"Has {len(values)} values, but the period has {horizon.steps} steps")
         try:
-            if not isinstance(values, list):
+            if isinstance(values, History):
+                values = happened(values, place, horizon)
+            elif not isinstance(values, list):
                 values = values.over(horizon, summary_at(Problem, place))
             series[place] = np.array(values)
         except ValueError as error:
             refuse((part, *place), str(error).replace("plan's", "backtest's"))
-    written = replaced(
-        Problem.model_construct(**dict(site)), [(place, None) for place in [*series, ("end",)]]
-    )
+    histories = {place: values for place, values in find_series(site) if isinstance(values, History)}
+    written = Problem.model_construct(**dict(site))
+    if histories and written.grid:
+        written.grid = written.grid.remembering_windows()
+    written = replaced(written, [(place, None) for place in [*series, ("end",)]])
     by_clock = {place: values for place, values in find_series(site) if isinstance(values, ByClock)}
-    period = Period(horizon, written, series, by_clock, {})
+    period = Period(horizon, written, series, by_clock, histories)
     _check_every_step(period, part)
     return period
 

@@ -17,6 +17,7 @@ from solvers.operation.backtest.position import Position
 from solvers.operation.backtest.reading import read_forecast, read_measured
 from solvers.operation.backtest.rules.ranking import best_of
 from solvers.operation.backtest.rules.simple_control import SimpleControl
+from solvers.operation.backtest.scores import Score
 from solvers.results.messages import meter_warnings
 from solvers.schema.base import MAX_STEPS, refuse, suggest
 from solvers.schema.performance import Backtest, Performance
@@ -76,8 +77,11 @@ class Simulation:
         self._is_measured = measured is not None or bool(written.histories)
         #: A plan with a history may end at any charge that is not stated, and so may its rival.
         self._free_finals = {
-            store.name for store in self._opening.storage if written.histories and not store.final_is_stated()
+            store.name
+            for store in self._opening.storage
+            if written.histories and store.with_forecasts().is_open_ended()
         }
+        self._scores = {place: Score(place, written, self._measured) for place in written.histories}
         self._on_progress, self._should_stop = on_progress, should_stop
         self._warnings = list(meter_warnings(self._opening))
 
@@ -115,7 +119,10 @@ class Simulation:
             saving_over_simple_control=simple.cost - planned.cost,
             saving=unplanned.cost - planned.cost,
             possible_saving=unplanned.cost - perfect.cost,
-            forecast_errors=planner.forecast_errors(real),
+            forecast_errors={
+                self._opening.series_name(place): score.errors(self._opening)
+                for place, score in self._scores.items()
+            },
             warnings=self._warnings,
             timestamps=[period.instant(step).isoformat() for step in range(period.steps)],
         )
@@ -165,6 +172,8 @@ class Simulation:
                     self._on_progress(share, f"{title}, {period.instant(first):%Y-%m-%d}")
                 plan = planner.plan(first, plant.state(), position.emitted)
                 logbook.count(plan)
+                for place, forecast in plan.problem.forecasts().items():
+                    self._scores[place].add(first, forecast)
                 apply = plant.follow if plan.control and self._absorbed_by is None else plant.hold
                 apply(plan, min(first + strategy.interval, period.steps), holding)
             plant.verify()

@@ -33,6 +33,8 @@ class _Day:
 
     slots: Slots
     meter: StuckMeter
+    #: Of the days that it learns from, without what was stuck.
+    record: Record
     model: DayModel | None
     #: Of measured values before the midnight, and of those left out as stuck.
     days: float
@@ -64,7 +66,9 @@ class Forecaster:
         table = day.model.ahead(recent.means(midnight, slots.seconds, passed), leads)
         table = _by_step(np.minimum(np.maximum(table, day.limits[0]), day.limits[1]), edges)
         warnings = self._warnings(horizon, day, recent, is_stuck=recent is not measured)
-        return Forecast(table[0], table[1:], partial(spread, table[0], table[1:]), day.days, tuple(warnings))
+        values, outcomes = table[0], table[1:]
+        ranges = partial(spread, values, outcomes)
+        return Forecast(values, outcomes, ranges, day.record.over, day.days, tuple(warnings))
 
     def _day_of(self, horizon: Horizon) -> _Day:
         if (days_ahead := math.ceil(horizon.edges[-1] / DAY)) > MOST_DAYS_AHEAD:
@@ -91,13 +95,13 @@ class Forecaster:
         days = float((~np.isnan(past)).sum()) / slots.per_day
         stuck_hours = (len(measured.known()) - len(record.known())) * record.step / 3600
         if days < LEAST_DAYS:
-            return _Day(slots, meter, None, days, stuck_hours, (-np.inf, np.inf))
+            return _Day(slots, meter, record, None, days, stuck_hours, (-np.inf, np.inf))
         prior = self._prior.means(slots.begins, slots.seconds, slots.count) if self._prior else None
         seen = past if prior is None else np.append(past, prior[: slots.midnight + 2 * slots.per_day])
         least = min(np.nanmin(seen), 0)
         low = -np.inf if least < 0 and not self._is_source else least
         high = np.nanmax(seen) if self._is_source and prior is None else np.inf
-        return _Day(slots, meter, DayModel(slots, past, prior), days, stuck_hours, (low, high))
+        return _Day(slots, meter, record, DayModel(slots, past, prior), days, stuck_hours, (low, high))
 
     def _warnings(self, horizon: Horizon, day: _Day, recent: Record, *, is_stuck: bool) -> Iterator[str]:
         start = horizon.start.timestamp()
@@ -137,7 +141,12 @@ class Forecaster:
         )
         days = min(len(known) * before.step / DAY, LEAST_DAYS)
         return Forecast(
-            values, np.zeros((0, len(values))), partial(plain_spread, values, known), days, (warning,)
+            values,
+            np.zeros((0, len(values))),
+            partial(plain_spread, values, known),
+            before.over,
+            days,
+            (warning,),
         )
 
 

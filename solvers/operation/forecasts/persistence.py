@@ -8,10 +8,9 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Ints
 from solvers.operation.forecasts.slots import Slots
-from solvers.schema.horizon import DAY
 
-#: The latest departures are averaged over the last slot, and over these many seconds.
-_WINDOWS = (3 * 3600, DAY)
+#: The latest departures are averaged over the last slot, and over this many seconds.
+_WINDOW = 3 * 3600
 #: Nothing is carried further ahead than this.
 _MOST_DAYS = 2
 #: Each factor is drawn towards 0 as by this many days without any persistence.
@@ -43,7 +42,7 @@ class Persistence:
 
     def __init__(self, slots: Slots, departures: Floats, scale: Floats) -> None:
         self._scale, self._faint = scale, _FAINT * float((scale**2).mean()) or 1.0
-        self._windows = np.array([1, *(max(seconds // slots.seconds, 2) for seconds in _WINDOWS)])
+        self._windows = np.array([1, max(_WINDOW // slots.seconds, 2)])
         self._sums = np.zeros((2, 1))
         self._sums = self._extended(departures)
         latest = self._latest(self._sums, np.arange(len(departures)))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solvers.core.arrays import Floats
-from solvers.schema.horizon import SAME_INSTANT
+from solvers.schema.horizon import SAME_INSTANT, Horizon
 from solvers.schema.series import Measured
 
 #: A span has a mean if at least this share of it was measured.
@@ -55,6 +55,10 @@ class Record:
         share = _shares(measured.astype(float), edges)
         total = _shares(np.where(measured, self.values, 0), edges)
         return np.where(share >= _ENOUGH, total / np.maximum(share, _ENOUGH), np.nan)
+
+    def over(self, horizon: Horizon) -> Floats:
+        """The means in the steps of a horizon whose steps are equal."""
+        return self.means(horizon.start.timestamp(), 60 * horizon.step_minutes, horizon.steps)
 
     def _copied(self, first: int, count: int) -> Floats:
         copy, inside = np.full(count, np.nan), self.values[max(first, 0) : max(first + count, 0)]

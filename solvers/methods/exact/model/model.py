@@ -12,6 +12,7 @@ from solvers.core.system import System
 from solvers.methods.exact.model import runs, store_rules, units, windows
 from solvers.methods.exact.model.balance import Balance
 from solvers.methods.exact.model.columns import Columns
+from solvers.methods.exact.model.margins import add_margin
 from solvers.methods.exact.model.program import Term
 from solvers.methods.exact.model.reserve import add_reserve
 from solvers.methods.exact.model.reservoirs import Levels
@@ -62,6 +63,7 @@ class Model(Columns):
             windows.add_quotas(self)
         self._filled = units.add_segments(self) if costs.segments.unit.size else None
         self._excess = windows.add_surcharges(self) if costs.surcharges.price.size else None
+        self._short = [add_margin(self, self.levels, margin, k) for k, margin in enumerate(costs.margins)]
 
     def priced(self, costs: CostFunction) -> tuple[list[Term], float]:
         """Everything in a cost function but the units' curves: its terms, and a constant."""
@@ -74,6 +76,8 @@ class Model(Columns):
             terms.append((hours * costs.segments.slope, self._filled))
         if self._excess is not None:
             terms.append((costs.surcharges.price, self._excess))
+        for margin, (steps, short) in zip(costs.margins, self._short, strict=False):
+            terms.append((margin.price * self.system.hours[steps], short))
         terms += [(price, self.slack[k]) for k, price in costs.slack.items() if k in self.slack]
         return terms, constant + costs.constant
 

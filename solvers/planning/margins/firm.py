@@ -1,0 +1,66 @@
+"""Margins for the methods and objectives that cannot price them: a plan of least cost shows how much of
+each can be had, and that much becomes a limit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.core import budget
+from solvers.core.costs import CostFunction
+from solvers.core.plan import Infeasible, Plan
+from solvers.core.run import Run
+from solvers.core.system import System
+from solvers.methods.selection import exact_method
+from solvers.planning.giving_way import best_plan
+from solvers.planning.misses import Stage
+from solvers.planning.optimiser import Optimiser
+from solvers.schema.objective import Objective
+from solvers.schema.request import Solver
+
+_ROUGHLY = Solver(tolerance=1e-3, calm=False)
+
+
+def with_firm_margins(
+    system: System, cost: CostFunction, open_ended: list[int], stages: list[Stage], run: Run
+) -> System:
+    """`cost` prices the margins, and the last levels of the reservoirs that are `open_ended`."""
+    optimiser = Optimiser(Objective(), _ROUGHLY, exact_method(), cost.without_valves(), priced=False)
+    try:
+        plan = best_plan(optimiser, system, stages, run.part(budget.FIRM_MARGINS)).outcome.plan
+    except Infeasible:  # the solve itself says why
+        return system
+    if plan is None:
+        run.leave_out("the margins for errors")
+        return system
+    if any(slack.max() > system.tolerance for slack in plan.slack.values()):
+        return system  # margins give way before anything stated
+    return _with_spare_power(_with_levels(system, cost, open_ended, plan), cost, plan)
+
+
+def _with_levels(system: System, cost: CostFunction, open_ended: list[int], plan: Plan) -> System:
+    """Each store keeps its share of what the plan holds."""
+    stores = system.reservoirs
+    levels = system.levels(plan) - 1e-2 * system.tolerance * system.hours[-1]
+    target, final_low, spare = stores.target.copy(), stores.final_low.copy(), (levels - stores.floor).clip(0)
+    for margin in cost.margins:
+        if margin.levels.any():
+            wanted, held = (margin.wanted - stores.floor @ margin.levels).clip(0), spare @ margin.levels
+            kept = spare * (margin.levels > 0) * np.minimum(wanted / np.where(held > 0, held, 1), 1)[:, None]
+            target = np.where(kept > 0, np.maximum(target, stores.floor + kept), target)
+    final_low[open_ended] = np.maximum(final_low, np.minimum(levels[-1], stores.final_high))[open_ended]
+    return replace(system, reservoirs=stores._replace(target=target, final_low=final_low))
+
+
+def _with_spare_power(system: System, cost: CostFunction, plan: Plan) -> System:
+    """The generators' part is asked of them as reserve."""
+    units, required = system.units, system.reserve.required
+    if system.reserve.ramp_limited:
+        return system
+    headroom = (plan.running * units.gives_reserve * (units.rating - plan.power)).sum(axis=1)
+    for margin in cost.margins:
+        if margin.rating is not None and not margin.flows.any():
+            required = np.maximum(required, np.minimum(margin.wanted, headroom - system.tolerance))
+    stores = system.reservoirs
+    if not system.reserve.required.any():  # not every method takes stores as reserve
+        stores = stores._replace(reserve_per_level=0 * stores.reserve_per_level)
+    return replace(system, reserve=system.reserve._replace(required=required), reservoirs=stores)

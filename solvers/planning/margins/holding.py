@@ -1,0 +1,115 @@
+"""What a site should hold back: stored energy for its limits and its peaks, and spare power."""
+
+import numpy as np
+
+from solvers.core.arrays import Floats
+from solvers.core.costs import CostFunction
+from solvers.core.margins import Margin
+from solvers.core.specs import Role
+from solvers.planning.connection import Connection
+from solvers.planning.margins import surprises
+from solvers.planning.margins.limiter import Limiter, level_weights
+from solvers.planning.margins.net_load import NetLoad
+from solvers.planning.margins.peaks import PeakLevels
+
+#: At a caution of 1, the margins cover this many times the errors of the history.
+_MOST_FACTOR = 3.0
+#: For an hour short of a unit of energy. For a limit, in energy prices: more than a generator costs to run.
+#: For the peaks, in their prices: more than trading earns, and too little to set a peak by recharging.
+_PRICE_FOR_A_LIMIT, _PRICE_FOR_PEAKS = 3.0, 1e-3
+#: Of the stores' room: no more is kept for surprises. Running generators cover the rest.
+_MOST_KEPT = 0.5
+
+
+class Holding:
+    def __init__(self, site: Connection, caution: float, energy_price: float) -> None:
+        self._site, self._system, self._factor = site, site.system, _MOST_FACTOR * caution
+        stores, steps = site.system.reservoirs, site.system.steps
+        self._weights, self._limiter = level_weights(site), Limiter.of(site)
+        #: (T,): the energy to keep above the stores' floors, as it would reach the link, and the spare power.
+        self.energy, self.power = np.zeros(steps), np.zeros(steps)
+        #: (P,): for each of the link's peaks, the import that counts as paid for.
+        self.levels = np.array([peak.paid_for for peak in site.link.peaks] if site.link else [])
+        self.margins: list[Margin] = []
+        has_limit = bool(np.isfinite(site.most_in).any())
+        if not caution or not (has_limit or self.levels.size):
+            return
+        self._net = net = NetLoad(site)
+        if not len(net.errors):
+            return
+        self._own = self._generation()
+        if self.levels.size:
+            stored = float(self._weights @ (stores.initial - stores.floor).clip(0))
+            peaks = PeakLevels(site, net, self._limiter, self._own, stored)
+            self.levels = peaks.levels
+            charges = site.link.grid.demand_charges if site.link else []
+            self._keep(self._needed(peaks.limits()), _PRICE_FOR_PEAKS * sum(c.price for c in charges))
+        if has_limit:
+            self._for_the_limit(_PRICE_FOR_A_LIMIT * energy_price)
+
+    def priced(self, cost: CostFunction) -> CostFunction:
+        """With the margins, and with each peak paid for up to its level."""
+        surcharges = cost.surcharges
+        if self._site.link and self.levels.size:
+            raised = np.zeros(len(surcharges.price))
+            raised[: len(self.levels)] = self.levels - [peak.paid_for for peak in self._site.link.peaks]
+            sums = surcharges.sums._replace(level=surcharges.sums.level + raised[surcharges.charge])
+            surcharges = surcharges._replace(sums=sums)
+        return cost._replace(margins=tuple(self.margins), surcharges=surcharges)
+
+    def _generation(self) -> Floats:
+        units = self._system.units
+        return (units.p_max.clip(0) * units.available) @ (self._site.gain[units.bus] * (units.bus >= 0))
+
+    def _needed(self, limits: Floats) -> Floats:
+        """(T,): the most that the stores would have to give under these limits, on any path."""
+        excess = self._net.expected + self._factor * self._net.errors - self._own - limits
+        pressed = excess[(excess > 0).any(axis=1)]
+        return self._limiter.needed(pressed, self._system.hours).max(axis=0, initial=0.0)
+
+    def _for_the_limit(self, price: float) -> None:
+        site, system, limiter = self._site, self._system, self._limiter
+        energy = self._needed(site.most_in)
+        if any(system.units.committable[generator.unit] for generator in site.generators):
+            hours = max(surprises.HOURS, site.problem.step_hours)
+            surprise = self._factor * surprises.surprises(self._net, site.problem.step_hours)
+            power = (surprise - (site.most_in - self._net.expected.clip(0)).clip(0)).clip(0)
+            from_stores = np.minimum(power, min(limiter.most_given, _MOST_KEPT * limiter.room / hours))
+            # A step's surprise is met from what the step before it left, and from what it was to leave.
+            energy = np.maximum(energy, from_stores * hours)
+            self._spare(power - from_stores, price * hours, with_stores=False)
+            self._spare(power * bool(site.stores), price * hours, with_stores=True)
+            self.power = power
+        self._keep(energy, price)
+
+    def _keep(self, energy: Floats, price: float) -> None:
+        system, stores = self._system, self._system.reservoirs
+        energy = np.minimum(energy, self._limiter.room)
+        if (asked := energy > system.tolerance).any():
+            wanted = np.maximum(stores.target, stores.floor) @ self._weights + energy
+            wanted = np.where(asked, np.minimum(wanted, stores.ceiling @ self._weights), -np.inf)
+            no_flows = np.zeros(len(system.flows.bus))
+            self.margins.append(Margin(wanted, self._below_shedding(price), stores, self._weights, no_flows))
+            self.energy = np.maximum(self.energy, energy)
+
+    def _spare(self, power: Floats, price: float, *, with_stores: bool) -> None:
+        """The running generators' headroom, alone or with what the stores could add to their flows."""
+        site, system = self._site, self._system
+        if not (asked := power > system.tolerance).any():
+            return
+        rating, flows = np.full(system.units.rating.shape, np.nan), np.zeros(len(system.flows.bus))
+        for generator in site.generators:
+            rating[:, generator.unit] = system.units.rating[:, generator.unit]
+        for store in site.stores if with_stores else ():
+            flows[store.flow] = -site.gain_of(store)
+        wanted = np.where(asked, power + system.flows.high @ flows, -np.inf)
+        no_levels = np.zeros(len(self._weights))
+        self.margins.append(
+            Margin(wanted, self._below_shedding(price), system.reservoirs, no_levels, flows, rating)
+        )
+
+    def _below_shedding(self, price: float) -> float:
+        """So that no demand is shed to keep all the margins through the whole horizon."""
+        system = self._system
+        shedding = self._site.lowered.cost.forward[:, system.flows.role == Role.SHED]
+        return min(price, float(shedding.min(initial=np.inf)) / (2 * max(system.hours.sum(), 2)))
