@@ -17,8 +17,6 @@ _MOST_FACTOR = 3.0
 #: For an hour short of a unit of energy. For a limit, in energy prices: more than a generator costs to run.
 #: For the peaks, in their prices: more than trading earns, and too little to set a peak by recharging.
 _PRICE_FOR_A_LIMIT, _PRICE_FOR_PEAKS = 3.0, 1e-3
-#: Of the stores' room: no more is kept for surprises. Running generators cover the rest.
-_MOST_KEPT = 0.5
 
 
 class Holding:
@@ -45,7 +43,9 @@ class Holding:
             charges = site.link.grid.demand_charges if site.link else []
             self._keep(self._needed(peaks.limits()), _PRICE_FOR_PEAKS * sum(c.price for c in charges))
         if has_limit:
-            self._for_the_limit(_PRICE_FOR_A_LIMIT * energy_price)
+            self._keep(self._needed(site.most_in), _PRICE_FOR_A_LIMIT * energy_price)
+            if any(site.system.units.committable[generator.unit] for generator in site.generators):
+                self._for_surprises(_PRICE_FOR_A_LIMIT * energy_price)
 
     def priced(self, cost: CostFunction) -> CostFunction:
         """With the margins, and with each peak paid for up to its level."""
@@ -67,45 +67,50 @@ class Holding:
         pressed = excess[(excess > 0).any(axis=1)]
         return self._limiter.needed(pressed, self._system.hours).max(axis=0, initial=0.0)
 
-    def _for_the_limit(self, price: float) -> None:
-        site, system, limiter = self._site, self._system, self._limiter
-        energy = self._needed(site.most_in)
-        if any(system.units.committable[generator.unit] for generator in site.generators):
-            hours = max(surprises.HOURS, site.problem.step_hours)
-            surprise = self._factor * surprises.surprises(self._net, site.problem.step_hours)
-            power = (surprise - (site.most_in - self._net.expected.clip(0)).clip(0)).clip(0)
-            from_stores = np.minimum(power, min(limiter.most_given, _MOST_KEPT * limiter.room / hours))
-            # A step's surprise is met from what the step before it left, and from what it was to leave.
-            energy = np.maximum(energy, from_stores * hours)
-            self._spare(power - from_stores, price * hours, with_stores=False)
-            self._spare(power * bool(site.stores), price * hours, with_stores=True)
-            self.power = power
-        self._keep(energy, price)
-
     def _keep(self, energy: Floats, price: float) -> None:
-        system, stores = self._system, self._system.reservoirs
         energy = np.minimum(energy, self._limiter.room)
-        if (asked := energy > system.tolerance).any():
-            wanted = np.maximum(stores.target, stores.floor) @ self._weights + energy
-            wanted = np.where(asked, np.minimum(wanted, stores.ceiling @ self._weights), -np.inf)
-            no_flows = np.zeros(len(system.flows.bus))
-            self.margins.append(Margin(wanted, self._below_shedding(price), stores, self._weights, no_flows))
+        if (asked := energy > self._system.tolerance).any():
+            stores = self._system.reservoirs
+            wanted = np.minimum(self._not_to_be_used() + energy, stores.ceiling @ self._weights)
+            self._add(np.where(asked, wanted, -np.inf), price, levels=self._weights)
             self.energy = np.maximum(self.energy, energy)
 
-    def _spare(self, power: Floats, price: float, *, with_stores: bool) -> None:
-        """The running generators' headroom, alone or with what the stores could add to their flows."""
+    def _for_surprises(self, price: float) -> None:
+        """Running generators and stores cover them together, and a store needs both power and energy."""
         site, system = self._site, self._system
-        if not (asked := power > system.tolerance).any():
+        hours = max(surprises.HOURS, site.problem.step_hours)
+        room_on_the_link = (site.most_in - self._net.expected.clip(0)).clip(0)
+        power = surprises.surprises(self._net, site.problem.step_hours, self._factor) - room_on_the_link
+        if not (power > system.tolerance).any():
             return
+        self.power, wanted = power.clip(0), np.where(power > system.tolerance, power, -np.inf)
         rating, flows = np.full(system.units.rating.shape, np.nan), np.zeros(len(system.flows.bus))
         for generator in site.generators:
             rating[:, generator.unit] = system.units.rating[:, generator.unit]
-        for store in site.stores if with_stores else ():
+        for store in site.stores:
             flows[store.flow] = -site.gain_of(store)
-        wanted = np.where(asked, power + system.flows.high @ flows, -np.inf)
-        no_levels = np.zeros(len(self._weights))
+        self._add(wanted + system.flows.high @ flows, price * hours, flows=flows, rating=rating)
+        if site.stores:
+            wanted = wanted + self._not_to_be_used() / hours
+            self._add(wanted, price * hours, levels=self._weights / hours, rating=rating)
+
+    def _not_to_be_used(self) -> Floats:
+        stores = self._system.reservoirs
+        return np.maximum(stores.target, stores.floor) @ self._weights
+
+    def _add(
+        self,
+        wanted: Floats,
+        price: float,
+        *,
+        levels: Floats | None = None,
+        flows: Floats | None = None,
+        rating: Floats | None = None,
+    ) -> None:
+        levels = np.zeros(len(self._weights)) if levels is None else levels
+        flows = np.zeros(len(self._system.flows.bus)) if flows is None else flows
         self.margins.append(
-            Margin(wanted, self._below_shedding(price), system.reservoirs, no_levels, flows, rating)
+            Margin(wanted, self._below_shedding(price), self._system.reservoirs, levels, flows, rating)
         )
 
     def _below_shedding(self, price: float) -> float:

@@ -7,18 +7,16 @@ from solvers.planning.margins.net_load import NetLoad
 
 #: A generator that is off is taken to stay off for so long, in hours, or for a step if that is longer.
 HOURS = 1.0
-#: About one hour in a month is worse.
-_QUANTILE = 0.998
+#: The share of hours in which it is no worse.
+_QUANTILE = 0.99
 
 
-def surprises(net: NetLoad, step_hours: float) -> Floats:
-    """(T,): by how much the net load may be above a forecast made an hour before.
-
-    The renewables cannot lose more than they were to give.
-    """
+def surprises(net: NetLoad, step_hours: float, factor: float) -> Floats:
+    """(T,): by how much the net load may be above a forecast made an hour before, with errors so many times
+    those of the history. The renewables cannot lose more than they were to give."""
     steps = max(1, round(HOURS / step_hours))
-    of_demand = _largest_rise(net.errors_of_demand, steps)
-    return np.minimum(_largest_rise(net.errors, steps), of_demand + net.uncertain_supply())
+    of_demand = factor * _largest_rise(net.errors_of_demand, steps)
+    return np.minimum(factor * _largest_rise(net.errors, steps), of_demand + net.uncertain_supply())
 
 
 def _largest_rise(errors: Floats, steps: int) -> float:
