@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from solvers.schema.series import History
 
 #: The share of outcomes that lie between a forecast's low and high values.
-COVERAGE = 0.9
+COVERAGE = 0.95
 
 
 @dataclass(frozen=True)

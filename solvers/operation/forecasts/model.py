@@ -9,6 +9,8 @@ from solvers.operation.forecasts.slots import Slots
 
 #: The errors of the forecasts on so many past days give the spread.
 ERROR_DAYS = 42
+#: They are scaled by how calm or wild so many last days were, within these bounds.
+_RECENT_DAYS, _NARROWEST, _WIDEST = 5, 0.8, 2.0
 
 
 class DayModel:
@@ -24,6 +26,7 @@ class DayModel:
         self._scale = scales(slots, self._shape, self._departures)
         self._per_scale = 1 / np.where(self._scale > 1e-6 * self._scale.mean(), self._scale, np.inf)
         self._persistence = Persistence(slots, self._departures, self._scale)
+        self._widening = _widening(self._departures * self._per_scale[: len(past)], slots.per_day)
 
     def ahead(self, today: Floats, leads: int) -> Floats:
         """(1 + ERROR_DAYS, leads), for the slots that follow those measured `today`.
@@ -39,5 +42,15 @@ class DayModel:
         departures *= self._per_scale[: now + leads]
         errors = departures[origins[:, None] + np.arange(leads)] - carried
         errors[0] = 0
+        errors *= self._widening
         coming = slice(now, now + leads)
         return np.asarray(self._shape[coming] + self._scale[coming] * (carried[0] + errors))
+
+
+def _widening(departures: Floats, per_day: int) -> float:
+    """Halfway from 1 to the size of the last days' departures over that of all which give the spread."""
+    sizes = np.abs(departures[-ERROR_DAYS * per_day :])
+    recent = sizes[-_RECENT_DAYS * per_day :]
+    if np.isnan(recent).all() or not np.nanmean(sizes):
+        return 1.0
+    return float(np.clip(np.sqrt(np.nanmean(recent) / np.nanmean(sizes)), _NARROWEST, _WIDEST))

@@ -11,6 +11,8 @@ from solvers.operation.forecasts.slots import Slots
 
 #: The latest departures are averaged over the last slot, and over this many seconds.
 _WINDOW = 3 * 3600
+#: And over the last day, if the correlation from day to day is this many standard errors above 0.
+_CLEARLY = 4.0
 #: Nothing is carried further ahead than this.
 _MOST_DAYS = 2
 #: Each factor is drawn towards 0 as by this many days without any persistence.
@@ -43,6 +45,8 @@ class Persistence:
     def __init__(self, slots: Slots, departures: Floats, scale: Floats) -> None:
         self._scale, self._faint = scale, _FAINT * float((scale**2).mean()) or 1.0
         self._windows = np.array([1, max(_WINDOW // slots.seconds, 2)])
+        if _lasts_for_days(self._evidence(departures, 0), slots.per_day):
+            self._windows = np.append(self._windows, slots.per_day)
         self._sums = np.zeros((2, 1))
         self._sums = self._extended(departures)
         latest = self._latest(self._sums, np.arange(len(departures)))
@@ -79,6 +83,13 @@ class Persistence:
         windows = self._windows[:, None]
         evidence, weight = sums[:, None, origins] - sums[:, np.maximum(origins - windows, 0)]
         return np.asarray(evidence / (weight + self._faint * windows))
+
+
+def _lasts_for_days(evidence: Floats, per_day: int) -> bool:
+    """Whether one day's mean departure clearly tells of the next. A few weeks often suggest so by chance."""
+    total, weight = evidence.reshape(2, -1, per_day).sum(axis=2)
+    means = total[weight > 0] / weight[weight > 0]
+    return bool(means[1:] @ means[:-1] * len(means) ** 0.5 > _CLEARLY * (means @ means))
 
 
 def _correlated(rows: Floats, later: Floats, leads: int) -> Floats:

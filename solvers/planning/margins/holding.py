@@ -13,7 +13,7 @@ from solvers.planning.margins.net_load import NetLoad
 from solvers.planning.margins.peaks import PeakLevels
 
 #: At a caution of 1, the margins cover this many times the errors of the history.
-_MOST_FACTOR = 3.0
+_MOST_FACTOR = 2.0
 #: For an hour short of a unit of energy. For a limit, in energy prices: more than a generator costs to run.
 #: For the peaks, in their prices: more than trading earns, and too little to set a peak by recharging.
 _PRICE_FOR_A_LIMIT, _PRICE_FOR_PEAKS = 3.0, 1e-3
