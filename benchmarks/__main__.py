@@ -16,12 +16,14 @@ NAMES = (
     "release",
     "files",
     "backtest",
+    "histories",
+    "variants",
     "limits",
     "load",
     "soak",
 )
 #: The benchmarks that cannot run without third-party data, and the option that gives it.
-NEEDS = {"fleets": "cases", "grids": "grids"}
+NEEDS = {"fleets": "cases", "grids": "grids", "histories": "histories"}
 
 
 def arguments(name: str, options: argparse.Namespace) -> list[str | Path]:
@@ -32,6 +34,8 @@ def arguments(name: str, options: argparse.Namespace) -> list[str | Path]:
         "sites": optional("--households", options.households),
         "grids": [options.grids, *optional("--classic", options.cases)],
         "fleets": [options.cases],
+        "histories": [options.histories],
+        "variants": optional("--histories", options.histories),
         "release": [*optional("--cases", options.cases), *optional("--grids", options.grids)],
     }
     return by_name.get(name, [])
@@ -43,6 +47,7 @@ def main() -> int:
     parser.add_argument("--cases", type=Path, help="folder of the literature's standard fleets")
     parser.add_argument("--grids", type=Path, help="folder of the pglib-uc and MATPOWER cases")
     parser.add_argument("--households", type=Path, help="folder of evcc's households")
+    parser.add_argument("--histories", type=Path, help="folder of the three metered sites")
     options = parser.parse_args()
     failed = []
     for name in options.only:

@@ -45,7 +45,7 @@ def from_step(value: Any, step: int) -> Any:
 
 
 def backtest(arguments: dict) -> Timed:
-    # The backtest has no public name. A failed import would not do as the test: an installed copy may answer.
+    # A release may have no public name for it. Trying an import would not tell: an installed copy may answer.
     if (Path(solvers.__file__).parent / "operation").is_dir():
         from solvers.operation.backtest import simulate
     else:

@@ -56,7 +56,7 @@ def _implied_by(system: System) -> Fixings:
         lowest = np.where(steady, units.initial_output - units.ramp_down.cumsum(axis=0), -np.inf)
         highest = np.where(steady, units.initial_output + units.ramp_up.cumsum(axis=0), np.inf)
         low, high = lowest.clip(low, high), highest.clip(low, high)
-    if not (system.losses.b.size or system.losses.b0.any() or system.byproducts.unit.size):
+    if low.size and not (system.losses.b.size or system.losses.b0.any() or system.byproducts.unit.size):
         # A p_max far beyond what the system could ever take would only spoil the scaling.
         flows = system.flows
         intake = system.buses.load.clip(0).sum(axis=1) - flows.low.clip(max=0).sum(axis=1)
@@ -64,7 +64,6 @@ def _implied_by(system: System) -> Fixings:
         most = np.fmax(intake.max(), units.initial_output) + units.p_min.max(axis=0)
         high = np.minimum(high, 2 * (most + system.tolerance))
     starts_inside = (stores.floor <= stores.initial) & (stores.initial <= stores.ceiling)
-    several = np.array([len(region.polygons) > 1 for region in system.regions], dtype=bool)
     return Fixings(
         must_run,
         may_run,
@@ -72,8 +71,10 @@ def _implied_by(system: System) -> Fixings:
         high,
         system.flows.low,
         system.flows.high,
-        inside=np.tile(np.where(starts_inside, 1, OPEN), (system.steps, 1)),
-        polygon=np.tile(np.where(several, OPEN, 0), (system.steps, 1)),
+        inside=_in_every_step(system, [1 if inside else OPEN for inside in starts_inside.tolist()]),
+        polygon=_in_every_step(
+            system, [OPEN if len(region.polygons) > 1 else 0 for region in system.regions]
+        ),
         curve_piece=_in_every_step(system, [OPEN if len(c.pieces) > 1 else 0 for c in system.fill_curves]),
         lets_take=_in_every_step(system, [OPEN] * len(system.guards)),
     )

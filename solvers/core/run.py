@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from solvers.core.network import Network
 from solvers.core.plan import OutOfTime
 from solvers.errors import Cancelled
 from solvers.schema.result import TracePoint
+
+#: Where a back end leaves its loaded programs for the next of a series of like solves.
+Kept = dict[Any, Any]
 
 
 @dataclass
@@ -47,8 +50,9 @@ class Run:
         seed: int = 0,
         on_progress: Callable[[TracePoint], object] | None = None,
         should_stop: Callable[[], bool] | None = None,
+        kept: Kept | None = None,
     ) -> None:
-        self.seed = seed
+        self.seed, self.kept = seed, kept
         self.tally = Tally()
         self._started = time.perf_counter()
         self._deadline = self._started + seconds

@@ -15,6 +15,7 @@ from solvers.core.specs import TIME_SLACK, CommitmentSpec, FlowSpec, ReservoirSp
 _ALWAYS_ON = CommitmentSpec(initial_hours=1.0)
 _ROUNDING = 2e-7  # of peak demand, or of a reservoir's ceiling: less energy than this makes no difference
 _AS_IF_ENDLESS = 30  # times all other power: enough for an import that pays to show that it has no end
+_ORDINARY_LIMIT = 4  # times the largest load
 _WIDEST_ERROR = 8  # in deviations of a forecast
 
 
@@ -187,7 +188,7 @@ def with_finite_limits(
     """
     trading = np.flatnonzero((all_flows.role == Role.EXCHANGE) | (all_flows.role == Role.SPILL))
     widest = np.maximum(all_flows.high[:, trading], -all_flows.low[:, trading]).max(initial=0)
-    if widest <= np.abs(buses.load).max():  # every limit is stated, and of an ordinary size
+    if widest <= _ORDINARY_LIMIT * np.abs(buses.load).max():  # every limit is stated, and of an ordinary size
         return all_flows
     top = all_units.p_max.clip(0)
     forward = np.nan_to_num(all_flows.high, posinf=0) + _WIDEST_ERROR * all_flows.deviation

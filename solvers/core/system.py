@@ -162,6 +162,8 @@ class System:
     def commitment_bounds(self) -> tuple[Bools, Bools]:
         """(T, U) twice: where a unit has to run, and where it may, before any choice is made."""
         units, step = self.units, np.arange(self.steps)[:, None]
+        if not units.bus.size:
+            return units.must_run, units.available
         opening = step < units.held
         still_running = opening & units.was_running & np.logical_and.accumulate(units.available)
         may_run = units.available & ~(opening & ~units.was_running) & (units.p_min <= units.p_max)

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from enum import Enum
 from functools import cached_property
 from itertools import pairwise
@@ -77,7 +77,8 @@ class Horizon:
 
     def instant(self, seconds: float) -> datetime:
         """With a fixed offset, because two instants in one named zone compare by their wall clocks."""
-        return datetime.fromisoformat(self.timestamp(seconds))
+        local = self.local(round(seconds, 6))
+        return local.replace(tzinfo=timezone(local.utcoffset() or timedelta()), fold=0)
 
     def local(self, seconds: float) -> datetime:
         moment = self.start.astimezone(UTC) + timedelta(seconds=seconds)

@@ -22,6 +22,11 @@ _ROOM, _LOOSE_ACCURACY = 1e-9, 1e-9
 def continuous(matrix: Matrix, cost: Floats, hessian: Hessian, run: Run) -> Solution:
     try:
         run.check()
+        if run.kept is not None and not hessian.value.any():
+            from solvers.methods.backends.kept import solve_kept
+
+            if found := solve_kept(matrix, cost, run):
+                return found
         scaled = prepared(lambda: Scaled(matrix, cost, hessian), len(matrix.value), run)
         return scaled.trivial() or _continuous(scaled, run)
     except OutOfTime:

@@ -75,6 +75,12 @@ def _power_of_two(sizes: Floats) -> Floats:
     return np.exp2(np.round(np.log2(np.where(sizes > 0, sizes, 1))))
 
 
+def typical_cost(sizes: Floats) -> float:
+    """A low quantile: beside a prohibitive price, the ordinary ones must stay above a solver's tolerance."""
+    sizes = np.sort(sizes[sizes > 1e-13 * sizes.max(initial=0)])
+    return float(_power_of_two(sizes[len(sizes) // 4])) if sizes.size else 1.0
+
+
 class Scaled:
     """`matrix`, `cost` and `hessian` are the reduced program; `solution` maps an answer back."""
 
@@ -91,9 +97,7 @@ class Scaled:
         i, j = hessian.row[live], hessian.column[live]
         value = hessian.value[live] * self._scale[i] * self._scale[j]
         sizes = np.abs(cost) + np.bincount(self.index[i], np.abs(value), len(cost))
-        # A low quantile: beside a prohibitive price, the ordinary ones must stay above a solver's tolerance.
-        sizes = np.sort(sizes[sizes > 1e-13 * sizes.max(initial=0)])
-        self.unit = float(_power_of_two(sizes[len(sizes) // 4])) if sizes.size else 1.0
+        self.unit = typical_cost(sizes.astype(float, copy=False))
         self.cost, self.offset = cost / self.unit, offset / self.unit
         self.hessian = Hessian(self.index[i], self.index[j], value / self.unit)
 

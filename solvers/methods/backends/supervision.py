@@ -3,10 +3,12 @@
 A solver may go for seconds without asking whether to stop, and Ctrl-C reaches only the caller's thread. So
 the caller waits, tells the solver to stop, and leaves it behind if it does not. HiGHS also keeps one pool
 of workers for each calling thread, so this way it neither disturbs the caller's own use nor is disturbed.
+A series of re-plans keeps its thread, for as long as no solve is left behind on it.
 """
 
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
@@ -42,8 +44,14 @@ def supervised(
         except BaseException as error:
             done.put((None, error))
 
+    thread = (
+        None if run.kept is None else run.kept.pop(THREAD_NAME, None) or ThreadPoolExecutor(1, THREAD_NAME)
+    )
     try:
-        threading.Thread(target=attempt, name=THREAD_NAME).start()
+        if thread:
+            thread.submit(attempt)
+        else:
+            threading.Thread(target=attempt, name=THREAD_NAME).start()
         while True:
             try:
                 answer, error = done.get(timeout=POLL_SECONDS)
@@ -54,6 +62,8 @@ def supervised(
                 if meanwhile:
                     meanwhile()
                 continue
+            if run.kept is not None:
+                run.kept[THREAD_NAME] = thread
             if error:
                 raise error
             return answer

@@ -20,7 +20,9 @@ class SmoothDispatch(Dispatch):
 
 
 def convex_curves(system: System, costs: CostFunction) -> bool:
-    return all(each.curves.convex().all() for each in functions_of(system, costs))
+    return not system.units.bus.size or all(
+        each.curves.convex().all() for each in functions_of(system, costs)
+    )
 
 
 def is_continuous(system: System, costs: CostFunction, fixings: Fixings) -> bool:

@@ -41,6 +41,8 @@ class _Total:
 
     def _rates(self, x: Floats, order: int) -> Floats:
         power = x[self._power]
+        if not power.size:
+            return power
         rates = self._curves.smooth(self._piece, power, order)
         if self._rippled:
             phase = self._frequency * (power - self._origin) + order * np.pi / 2
@@ -112,6 +114,8 @@ class Descent:
         if is_worth_screening(self.model) and (point := self._screened(x, run)):
             return point
         matrix, gradient = self._linearised(x), self.objective.gradient(x)
+        if not (self.model.power.size or self.caps):
+            return self._without_units(gradient, run)
         best, radius, last_error = None, np.inf, np.inf
         cuts: list[tuple[int, Floats, float]] = []  # earlier tangents of convex caps, against cycling
         convex = [bool((cap.least_curvature() >= 0).all()) for cap in self.caps]
@@ -148,6 +152,17 @@ class Descent:
                 radius = moved / 2
             last_error = abs(error)
         return best or (self._by_simplex(x, y, run) if count else None)
+
+    def _without_units(self, gradient: Floats, run: Run) -> Point | None:
+        """One linear program is the whole problem."""
+        step = programs.continuous(self.linear, gradient, FLAT, run)
+        if step.status == "infeasible":
+            raise Infeasible
+        if step.x is None or step.y is None:
+            run.expired()
+            return None
+        point = self._point(step.x, step.y, self.linear, gradient)
+        return point if self._miss(point) <= 1 else None
 
     def _by_simplex(self, x: Floats, y: Floats, run: Run) -> Point | None:
         """For an interior point that is not accurate enough: its outputs stay, and a linear program sets
@@ -266,6 +281,9 @@ class Descent:
     def _point(self, x: Floats, y: Floats, matrix: Matrix, gradient: Floats) -> Point:
         y = np.where(np.isfinite(np.where(y > 0, matrix.row_low, matrix.row_high)), y, 0)
         point = Point(self.model, x, y, matrix, gradient, self.objective.value(x), -np.inf)
+        curvature = np.zeros(len(x))
+        if not self.model.power.size:
+            return replace(point, bound=self._lagrangian(point, curvature))
         least = self.objective.least_curvature()
         for cap, dual in zip(self.caps, y[self._height :], strict=True):
             least = least - dual * cap.least_curvature()
@@ -273,7 +291,6 @@ class Descent:
             for t, dual in enumerate(y[self._main]):
                 self.model.run.check()
                 least[t] = np.linalg.eigvalsh(np.diag(least[t]) + 2 * dual * self._b)[0]
-        curvature = np.zeros(len(x))
         curvature[self.model.power] = least
         return replace(point, bound=self._lagrangian(point, curvature))
 

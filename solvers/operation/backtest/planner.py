@@ -1,8 +1,10 @@
 """The plans of one run, each made from the state that the last one left."""
 
+import secrets
 from collections.abc import Callable, Mapping
 
 from solvers.core.arrays import Floats
+from solvers.core.run import Kept, Run
 from solvers.operation.backtest import loads
 from solvers.operation.backtest.histories import Forecasting
 from solvers.operation.backtest.period import Period, settled
@@ -26,6 +28,7 @@ class Planner:
         self._should_stop = should_stop
         self._request, self._period, self._horizon, self._find = request, period, horizon, find
         self._before: PlanInForce | None = None
+        self._kept: Kept | None = {} if find is None else None
         self._forecasting = Forecasting(period, request.problem) if find is None else None
 
     def plan(self, first: int, state: State, emitted: Mapping[str, float]) -> PlanInForce:
@@ -49,11 +52,17 @@ class Planner:
         elif self._before and self._find is None:
             problem = _following(problem, setpoints(self._before.decided(first, last)))
         request = self._request.model_copy(update={"problem": problem, "solver": solver})
-        self._before = make_plan(first, request, self._find, self._should_stop)
+        self._before = make_plan(first, request, self._find, self._new_run)
         return self._before
 
     def warnings(self) -> list[str]:
         return list(self._forecasting.warnings()) if self._forecasting else []
+
+    def _new_run(self) -> Run:
+        """Each attempt has the solver's whole time limit."""
+        solver = self._request.solver
+        seed = secrets.randbelow(2**31) if solver.seed is None else solver.seed
+        return Run(solver.time_limit_seconds, seed, None, self._should_stop, self._kept)
 
 
 def _following(problem: Problem, left: dict[str, Floats]) -> Problem:

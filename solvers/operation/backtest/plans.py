@@ -1,6 +1,5 @@
 """Making one plan, whatever it takes."""
 
-import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -87,9 +86,7 @@ def find_baseline(optimiser: Optimiser, system: System, stages: list[Stage], run
     return baseline_plan(optimiser, system, stages, run, extremes)
 
 
-def make_plan(
-    first: int, request: Request, find: Finder | None, should_stop: Callable[[], bool] | None = None
-) -> PlanInForce:
+def make_plan(first: int, request: Request, find: Finder | None, new_run: Callable[[], Run]) -> PlanInForce:
     """Without `find`, it is a site's own plan, with its margins and its control.
 
     A site must go on, so a failure gets a second try, in which anything may give way.
@@ -99,11 +96,9 @@ def make_plan(
     margins = Margins(site) if site and request.problem.forecasts() else None
     find = find or (partial(_find_with, margins) if margins else best_plan)
     optimiser = replace(Optimiser.of(request, lowered), priced=False)
-    found = as_written = _attempt(
-        find, optimiser, lowered, request.solver, should_stop, best_effort=best_effort
-    )
+    found = as_written = _attempt(find, optimiser, lowered, new_run(), best_effort=best_effort)
     if found is None or found.outcome.plan is None:
-        found = _attempt(find, optimiser.exactly(), lowered, request.solver, should_stop, best_effort=True)
+        found = _attempt(find, optimiser.exactly(), lowered, new_run(), best_effort=True)
     if found is None or (plan := found.outcome.plan) is None:
         message = "No schedule was found, even with best_effort: true. Raise time_limit_seconds."
         raise Unsolved(Failure(code="no_solution_found", message=message))
@@ -117,7 +112,7 @@ def make_plan(
         misses,
         optimal=found.outcome.within(OPTIMAL_GAP),
         rescued=found is not as_written and not failed_by_rounding,
-        control=site and control_of(site, found, margins and margins.levels, words=False),
+        control=control_of(site, found, margins.levels if margins else None, words=False) if site else None,
     )
 
 
@@ -129,28 +124,16 @@ def nearest_plan(problem: Problem) -> tuple[Decisions, list[Miss]]:
     """With every price at zero all plans tie, so the solver picks the nearest to `followed_plan`."""
     lowered, solver = Lowered(problem), Solver()
     optimiser = Optimiser(Objective(), solver, exact_method(), lowered.cost.zeroed(), priced=False)
-    found = _attempt(best_plan, optimiser, lowered, solver, None, best_effort=True)
+    found = _attempt(best_plan, optimiser, lowered, Run(solver.time_limit_seconds), best_effort=True)
     if found is None or (plan := found.outcome.plan) is None:
         raise Unsolved(Failure(code="no_solution_found", message="No setpoints fit the measured series."))
     return _decisions(lowered, plan), lowered.misses(plan)
 
 
 def _attempt(
-    find: Finder,
-    optimiser: Optimiser,
-    lowered: Lowered,
-    solver: Solver,
-    should_stop: Callable[[], bool] | None,
-    *,
-    best_effort: bool | None,
+    find: Finder, optimiser: Optimiser, lowered: Lowered, run: Run, *, best_effort: bool | None
 ) -> Findings | None:
-    """None if it is proved that there is no plan. Each attempt has the solver's whole time limit."""
-    run = Run(
-        solver.time_limit_seconds,
-        secrets.randbelow(2**31) if solver.seed is None else solver.seed,
-        None,
-        should_stop,
-    )
+    """None if it is proved that there is no plan."""
     with run.paused():
         optimiser.warm_up()
     stages = stages_for(lowered.system, lowered.cost.zeroed(), best_effort, replan=True)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import timezone
+from datetime import date, timezone
 from functools import partial
 
 import numpy as np
@@ -49,6 +49,7 @@ class Forecaster:
         self._seconds = slot_seconds(series.history.step_minutes, step_minutes)
         self._is_source, self._is_price = place[0] == "renewables", place[0] == "grid"
         self._day: _Day | None = None
+        self._learnt_for: tuple[date, int] | None = None
 
     def forecast(self, horizon: Horizon) -> Forecast:
         """Raises ValueError if there is nothing to forecast from."""
@@ -73,10 +74,8 @@ class Forecaster:
     def _day_of(self, horizon: Horizon) -> _Day:
         if (days_ahead := math.ceil(horizon.edges[-1] / DAY)) > MOST_DAYS_AHEAD:
             raise ValueError(f"A history is forecast for at most {MOST_DAYS_AHEAD} days; plan fewer")
-        midnight = horizon.local(horizon.seconds_to(horizon.local(0).date()))
-        known = self._day and self._day.slots
-        is_today = known and known.time(known.midnight) == midnight.timestamp()
-        if not (known and is_today and known.count - known.midnight >= (days_ahead + 2) * known.per_day):
+        if self._learnt_for != (today := horizon.local(0).date(), days_ahead):
+            self._learnt_for, midnight = (today, days_ahead), horizon.local(horizon.seconds_to(today))
             calendar = replace(horizon, start=midnight)
             if self._is_source:  # the sun does not change its clocks
                 offset = timezone(midnight.utcoffset())  # type: ignore[arg-type]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.core.arrays import Bools, Floats
+from solvers.core.arrays import Bools, Floats, Ints
 from solvers.planning.margins.limiter import Limiter
 
 #: Each round tries these shares of the largest move, up and down.
@@ -47,7 +47,7 @@ class Paths:
         """(D,): where these levels cannot be held."""
         return np.asarray((self.peaks(levels[None])[0] > levels).any(axis=1))
 
-    def only(self, chosen: Bools) -> "Paths":
+    def only(self, chosen: Ints) -> "Paths":
         windows = self.windows if self.windows.shape[1] == 1 else self.windows[:, chosen]
         return Paths(self.net[chosen], windows, self.most_in, self.hours, self.limiter, self.stored)
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Bools, Floats
 from solvers.planning.margins.level_search import Paths, best_levels
 from solvers.planning.margins.limiter import Limiter
 from solvers.planning.margins.net_load import PAST_DAYS, NetLoad
@@ -73,7 +73,7 @@ def _outlook(past: PastDays, days_left: float, paid: tuple[float, ...]) -> Outlo
     return Outlook(levels, np.sort(paths.peaks(levels[None])[0], axis=0), chances)
 
 
-def _window(charge: DemandCharge, net: NetLoad) -> Floats:
+def _window(charge: DemandCharge, net: NetLoad) -> Bools:
     written = charge.own("window")
     if isinstance(written, FlagByClock):
         return _by_the_clock(written.model_dump_json(by_alias=True), net.past)
@@ -81,7 +81,7 @@ def _window(charge: DemandCharge, net: NetLoad) -> Floats:
 
 
 @lru_cache(maxsize=32)
-def _by_the_clock(written: str, past: Horizon) -> Floats:
+def _by_the_clock(written: str, past: Horizon) -> Bools:
     return (
         np.reshape(FlagByClock.model_validate_json(written).over(past, Summary.LOWEST), (PAST_DAYS, -1)) > 0
     )

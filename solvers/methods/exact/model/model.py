@@ -76,8 +76,8 @@ class Model(Columns):
             terms.append((hours * costs.segments.slope, self._filled))
         if self._excess is not None:
             terms.append((costs.surcharges.price, self._excess))
-        for margin, (steps, short) in zip(costs.margins, self._short, strict=False):
-            terms.append((margin.price * self.system.hours[steps], short))
+        for margin, short in zip(costs.margins, self._short, strict=False):
+            terms.append((margin.price * self.system.hours, short))
         terms += [(price, self.slack[k]) for k, price in costs.slack.items() if k in self.slack]
         return terms, constant + costs.constant
 
