@@ -130,7 +130,8 @@ def mix(a: float, one: CostFunction, b: float, other: CostFunction, constant: fl
     """The function whose total is  a x one + b x other + constant."""
 
     def blend(x: NamedTuple, y: NamedTuple, *names: str) -> dict:
-        return {name: a * getattr(x, name) + b * getattr(y, name) for name in names}
+        priced = (name for name in names if getattr(x, name).size)
+        return {name: a * getattr(x, name) + b * getattr(y, name) for name in priced}
 
     limits = sorted(one.slack.keys() | other.slack.keys())
     return one._replace(

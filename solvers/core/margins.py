@@ -19,18 +19,30 @@ class Margin(NamedTuple):
     flows: Floats  # (F,): each flow's
     rating: Floats | None = None  # (T, U): a running unit's headroom is up to this; NaN if it does not count
 
-    def held(self, plan: Plan, hours: Floats) -> Floats:
-        """(T,)"""
-        held = plan.flows @ self.flows
+    def headroom(self, plan: Plan) -> Floats:
+        """(T,): the units' part."""
+        if self.rating is None:
+            return np.zeros(len(self.wanted))
+        return np.asarray(np.nansum(plan.running * (self.rating - plan.power), axis=1))
+
+    def short(self, plan: Plan, hours: Floats) -> Floats:
+        """(T,); negative where the plan has more."""
+        held = self.headroom(plan) + plan.flows @ self.flows
         if self.levels.any():
-            held = held + self.reservoirs.levels(plan.flows, hours) @ self.levels
-        if self.rating is not None:
-            held = held + np.nansum(plan.running * (self.rating - plan.power), axis=1)
-        return held
+            held += self.reservoirs.levels(plan.flows, hours) @ self.levels
+        return self.wanted - held
 
     def charges(self, plan: Plan, hours: Floats) -> Floats:
         """(T,)"""
-        return self.price * hours * np.maximum(self.wanted - self.held(plan, hours), 0)
+        return self.price * hours * np.maximum(self.short(plan, hours), 0)
+
+    def kept(self, plan: Plan, hours: Floats) -> Floats:
+        """(T, R): the energy that it takes up in each reservoir, above the floor and the targets."""
+        stores = self.reservoirs
+        spare = (stores.levels(plan.flows, hours) - np.maximum(stores.floor, stores.target)).clip(0)
+        held = spare @ self.levels
+        used = (held + self.short(plan, hours).clip(max=0)).clip(0)
+        return spare * (self.levels > 0) * (used / np.where(held > 0, held, 1))[:, None]
 
 
 def weighted(weight: float, margins: tuple[Margin, ...]) -> tuple[Margin, ...]:

@@ -31,7 +31,10 @@ class Connection:
     def generators(self) -> list[GeneratorAsset]:
         """Those whose power reaches the link, cheapest first."""
         found = [asset for asset in self.lowered.assets if isinstance(asset, GeneratorAsset)]
-        prices, bus = self.unit_prices(self.lowered.cost).mean(axis=0), self.system.units.bus
+        if not found:
+            return []
+        prices = np.fmin.reduce(self.unit_prices(self.lowered.cost), initial=np.inf)
+        bus = self.system.units.bus
         return sorted((g for g in found if self.gain[bus[g.unit]]), key=lambda g: prices[g.unit])
 
     @cached_property

@@ -12,7 +12,9 @@ from solvers.core.system import System
 from solvers.files.errors import listed
 from solvers.methods.backends import mps
 from solvers.methods.exact.whole_model import WholeModel, whole_model
+from solvers.planning.connection import Connection
 from solvers.planning.exact_energy import some_load_has_to_overrun, with_exact_energy
+from solvers.planning.margins import Margins
 from solvers.planning.objectives.goals import goal_of
 from solvers.planning.optimiser import Optimiser
 from solvers.schema.request import Request
@@ -62,6 +64,8 @@ class ModelFile:
     def _objective(self) -> CostFunction:
         if self._takes_several_solves():
             return self._lowered.cost
+        if self._request.problem.forecasts() and self._request.objective.kind == "cost":
+            return Margins(Connection(self._lowered)).cost
         objective, optimiser = self._request.objective, Optimiser.of(self._request, self._lowered)
         return goal_of(objective, optimiser.cost, optimiser.emission, objective.extremes).costs
 
@@ -70,6 +74,11 @@ class ModelFile:
             kind = self._request.objective.kind
             advice = " With objective.extremes, it would hold the objective itself." if kind == "eced" else ""
             yield f"The objective {kind} takes several solves, so the file minimises cost alone.{advice}"
+        if self._request.problem.forecasts():
+            if self._request.objective.kind == "cost":
+                yield "Its objective includes the margins for errors, so its optimum is not the plan's cost."
+            else:
+                yield "It leaves out the margins for errors, which take a solve of their own."
         loosened = []
         if model.curved.any():
             loosened.append(f"straight lines lie under the curves of {self._listed('unit', model.curved)}")

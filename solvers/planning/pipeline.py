@@ -47,7 +47,9 @@ def run_request(
     if (plan := findings.outcome.plan) is None:
         raise Unsolved(_nothing_found(findings, run))
     lowered.check_bounded(plan)
-    result = result_of(request, lowered, margins.in_true_costs(findings) if margins else findings, run)
+    if margins and request.objective.kind == "cost":
+        findings = margins.in_true_costs(findings)
+    result = result_of(request, lowered, findings, run)
     if site:
         result.control = control_of(site, findings, margins.levels if margins else None)
     if margins:
@@ -79,16 +81,16 @@ def _find(
         part = part.part(budget.SEARCH_BEFORE_RISK)
     if request.baseline:
         part = part.part(budget.SEARCH_BEFORE_BASELINE)
-    system = lowered.system
-    if margins:
-        optimiser, system = margins.imposed(optimiser, stages, part)
+    best_plan = margins.best_plan if margins else giving_way.best_plan
     try:
-        return giving_way.best_plan(optimiser, system, stages, part)
+        return best_plan(optimiser, lowered.system, stages, part)
     except Infeasible:
         pass
     try:
         raise Unsolved(diagnose(lowered, stages, run))
     except OnlyRounding as near:
+        if margins:
+            optimiser, _ = margins.imposed(optimiser, stages, part)
         return giving_way.best_plan_with_misses(optimiser, lowered.system, near.stages, part)
 
 

@@ -38,7 +38,7 @@ def assess(
     sources = np.flatnonzero(flows.role == Role.SOURCE)
     targets_missed = {k: slack for k, slack in plan.slack.items() if system.limits[k].rank > Rank.BALANCE}
     system = eased(system, replace(plan, slack=targets_missed)) or system
-    blank = costs.zeroed()
+    blank, costs = costs.zeroed(), costs._replace(margins=())  # an error is what they are held for
     totals, short, spare = [], [], []
     for _ in range(asked.scenarios):
         if run.expired():

@@ -16,13 +16,14 @@ class SeriesForecast(Output):
     values: Annotated[Values, about("As planned on.", [0.6], "as the series")]
     low: Annotated[Values, about("The low end of its range.", [0.3], "as the series")]
     high: Annotated[Values, about("The high end.", [1.1], "as the series")]
-    coverage: Annotated[float, about("The share of outcomes that the range holds.", 0.8, "fraction")]
+    coverage: Annotated[float, about("The share of outcomes that the range holds.", 0.95, "fraction")]
     history_days: Annotated[float, about("How much history it learnt from.", 56, "days")]
 
 
 class StoreMargin(Output):
     soc: Annotated[
-        Values, about("Charge above soc_min that is kept for errors, at each step's end.", [0.2], "fraction")
+        Values,
+        about("Charge kept for errors at each step's end, above soc_min and any target.", [0.2], "fraction"),
     ]
     final_value: Annotated[
         float | None,
@@ -33,9 +34,9 @@ class StoreMargin(Output):
 class HeldBack(Output):
     """What the plan keeps for the forecasts' errors. None of it is a miss, or a part of the cost."""
 
-    caution: Annotated[float, about("As requested, or the default.", 0.8, "fraction")]
+    caution: Annotated[float, about("As requested, or the default.", 0.5, "fraction")]
     storage: Annotated[dict[str, StoreMargin], about("By name.", {"battery": {"soc": [0.2]}})] = {}
-    reserve: Annotated[Values, about("Spare power beyond the stated reserve.", [12], "power")]
+    reserve: Annotated[Values, about("Spare power of running generators and stores.", [12], "power")]
     summary: Annotated[list[str], about("For people.", ["battery keeps up to 40 kWh for errors."])] = []
 
 
@@ -58,6 +59,6 @@ class ForecastErrors(Output):
     as_yesterday: Annotated[float | None, about("Of repeating the last day.", 0.27, "as the series")]
     as_last_week: Annotated[float | None, about("Of repeating the last week.", 0.28, "as the series")]
     bias: Annotated[float, about("The mean of forecast less outcome.", -0.01, "as the series")]
-    coverage: Annotated[float | None, about("Outcomes between low and high.", 0.79, "fraction")]
-    claimed_coverage: Annotated[float | None, about("What the range claims.", 0.8, "fraction")]
+    coverage: Annotated[float | None, about("Outcomes between low and high.", 0.94, "fraction")]
+    claimed_coverage: Annotated[float | None, about("What the range claims.", 0.95, "fraction")]
     unit: Annotated[str, about("The series' own.", "kW")]

@@ -57,3 +57,31 @@ def with_known_operation(request, result):
     control = Control(order=["battery"], grid_min=bounds, grid_max=bounds, curtail_below=bounds, words=words)
     held_back = HeldBack(caution=0.8, reserve=[], summary=["battery keeps up to 2 kWh for errors."])
     return result.model_copy(update={"control": control, "forecasts": forecasts, "held_back": held_back})
+
+
+def with_history_of_demand(problem, seed):
+    """Any site with a list for its demand, now with a noisy history of which that list is the usual shape."""
+    noise, minutes, demand = random.Random(seed), problem["step_minutes"], problem["demand"]
+    start = datetime.fromisoformat(
+        problem.get("start") or problem.get("initial_state", {}).get("start") or at(0)
+    )
+    lead = problem.get("first_step_minutes") or minutes
+    end = start + timedelta(minutes=lead + minutes * (len(demand) - 1))
+    a_day = round(24 * 60 / minutes)
+    values = [demand[k % a_day % len(demand)] * noise.uniform(0.7, 1.3) for k in range(8 * a_day)]
+    measured = {"start": (start - timedelta(days=8)).isoformat(), "step_minutes": minutes, "values": values}
+    return problem | {"start": start.isoformat(), "end": end.isoformat(), "demand": {"history": measured}}
+
+
+def engine_island(**fields):
+    engine = {"name": "engine", "p_min": 2, "p_max": 12, "cost": {"constant": 0.5, "linear": 0.4}}
+    problem = metered(generators=[engine | {"commitment": {"initial_hours": -1, "start_cost": 1}}], **fields)
+    del problem["problem"]["grid"]
+    return problem
+
+
+def office(hours=24, **charge):
+    """A flat price and a demand charge. The demand has a peak each afternoon."""
+    grid = {"import_price": 0.1, "demand_charges": [{"price": 15, "period": "month"} | charge]}
+    demand = history(lambda hour: 10 if 13 <= hour < 16 else 4, seed=3)
+    return metered(hours, demand=demand, renewables=[], grid=grid)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 from solvers.assets.lowering import Lowered
 from solvers.core import budget
@@ -94,7 +93,7 @@ def make_plan(first: int, request: Request, find: Finder | None, new_run: Callab
     lowered, best_effort = Lowered(request.problem), request.problem.best_effort
     site = None if find else Connection(lowered)
     margins = Margins(site) if site and request.problem.forecasts() else None
-    find = find or (partial(_find_with, margins) if margins else best_plan)
+    find = find or (margins.best_plan if margins else best_plan)
     optimiser = replace(Optimiser.of(request, lowered), priced=False)
     found = as_written = _attempt(find, optimiser, lowered, new_run(), best_effort=best_effort)
     if found is None or found.outcome.plan is None:
@@ -114,10 +113,6 @@ def make_plan(first: int, request: Request, find: Finder | None, new_run: Callab
         rescued=found is not as_written and not failed_by_rounding,
         control=control_of(site, found, margins.levels if margins else None, words=False) if site else None,
     )
-
-
-def _find_with(margins: Margins, optimiser: Optimiser, _: System, stages: list[Stage], run: Run) -> Findings:
-    return best_plan(*margins.imposed(optimiser, stages, run), stages, run)
 
 
 def nearest_plan(problem: Problem) -> tuple[Decisions, list[Miss]]:

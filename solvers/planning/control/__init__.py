@@ -4,12 +4,12 @@ from math import isfinite
 
 import numpy as np
 
-from solvers.assets.generator import GeneratorAsset
 from solvers.core.arrays import Floats
-from solvers.core.plan import Plan
 from solvers.planning.connection import Connection
-from solvers.planning.control.bands import Bands
-from solvers.planning.control.words import ON_AN_ISLAND, words_for
+from solvers.planning.control import stores
+from solvers.planning.control.generators import Running
+from solvers.planning.control.link import Link
+from solvers.planning.control.words import NOTHING_MOVES, ON_AN_ISLAND, words_for
 from solvers.planning.findings import Findings
 from solvers.schema.operation import Control
 
@@ -20,33 +20,40 @@ def control_of(site: Connection, findings: Findings, levels: Floats | None, *, w
     """`levels` are the peaks that the plan took as paid for, if it had margins."""
     plan, steps = findings.outcome.plan, site.system.steps
     assert plan is not None
+    order = [asset.store.name for asset in site.stores]
+    running = Running(site, findings.costs, plan) if site.generators else None
     if site.link is None:
-        zeros: list[float | None] = [0.0] * steps
-        order, said = _order(site, site.generators, plan), [ON_AN_ISLAND] * steps
-        return Control(order=order, grid_min=zeros, grid_max=zeros, curtail_below=zeros, words=said)
-    if levels is None:
-        levels = np.zeros(len(site.link.peaks))
-    bands = Bands(site, findings.system, findings.costs, plan, levels)
+        zeros = _bounds(np.zeros(steps))
+        order = running.around(site.generators, order) if running else order
+        return Control(
+            order=order, grid_min=zeros, grid_max=zeros, curtail_below=zeros, words=[ON_AN_ISLAND] * steps
+        )
+
+    link = Link(site, findings.costs, plan, np.zeros(len(site.link.peaks)) if levels is None else levels)
+    low, high = link.bottom, link.top
+    could_move = np.zeros(steps, dtype=bool)
+    if site.stores:
+        low, high = stores.band_for(site, link, findings, plan)
+        could_move = stores.could_take_more(site, plan) if link.curtailed.any() else could_move
+    elif running:
+        low, high = running.band(link)
+    if running:
+        suited = running.suited_to(link, (low, high))
+        order, could_move = running.around(suited, order), could_move | running.could_give_less(suited)
+    # The rule curtails last, and what the plan means to curtail must not move anything before that.
+    low = np.where(could_move & (link.curtailed > 0), np.minimum(low, link.flow - link.curtailed), low)
+
+    said = [NOTHING_MOVES] * steps
+    if words and order:
+        given = stores.given_by(site, plan) if site.stores else None
+        said = words_for(link, (low, high), given, site.problem.units.power)
     return Control(
-        order=_order(site, bands.generators, plan),
-        grid_min=_bounds(bands.low),
-        grid_max=_bounds(bands.high),
-        curtail_below=_bounds(bands.curtail_below),
-        words=words_for(bands, site.problem.units.power, has_stores=bool(site.stores)) if words else [],
+        order=order,
+        grid_min=_bounds(low),
+        grid_max=_bounds(high),
+        curtail_below=_bounds(link.curtail_below()),
+        words=said if words else [],
     )
-
-
-def _order(site: Connection, generators: list[GeneratorAsset], plan: Plan) -> list[str]:
-    """A generator that the plan takes above its least output is cheaper than a way through a store, and so
-    moves first. The first steps count most, since a new plan will replace the others."""
-    names = [asset.store.name for asset in site.stores]
-    if not generators:
-        return names
-    system = site.system
-    is_raised = plan.power > system.units.p_min + system.tolerance
-    votes = system.hours / system.hours.cumsum() ** 2 @ (plan.running * np.where(is_raised, 1, -1))
-    first = [asset.generator.name for asset in generators if votes[asset.unit] > 0]
-    return first + names + [asset.generator.name for asset in generators if votes[asset.unit] <= 0]
 
 
 def _bounds(values: Floats) -> list[float | None]:

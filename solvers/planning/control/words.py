@@ -2,9 +2,11 @@
 
 import math
 
-from solvers.planning.control.bands import Bands
+from solvers.core.arrays import Floats
+from solvers.planning.control.link import Band, Link
 
 ON_AN_ISLAND = "keep the island in balance"
+NOTHING_MOVES = "follow the setpoints"
 
 
 def amount(value: float) -> str:
@@ -13,30 +15,27 @@ def amount(value: float) -> str:
     return f"{round(float(value), decimals):,.15g}"
 
 
-def words_for(bands: Bands, unit: str, *, has_stores: bool) -> list[str]:
-    columns = (bands.flow, bands.given, bands.low, bands.high, bands.top)
-    steps = zip(*(column.tolist() for column in columns), strict=True)
-    return [_of_a_step(*step, unit) if has_stores else _without_stores(*step[3:], unit) for step in steps]
-
-
-def _of_a_step(flow: float, given: float, low: float, high: float, top: float, unit: str) -> str:
-    limited = f"import under {amount(top)} {unit}" if math.isfinite(top) else None
-    if given < 0 < flow:
-        return f"charge from the grid, with {limited}" if limited else "charge from the grid"
-    if flow < 0 < given:
-        return "sell to the grid"
-    if high < top or (top == 0 and given):
-        if given < 0:
-            return "store the surplus"
-        return "cover the site" if low >= min(flow, 0) else "cover the site, and export any surplus"
-    if given < 0:
-        return "store the surplus"
-    if given > 0:
-        return f"keep {limited}"
-    return f"hold, and keep {limited}" if limited else "hold"
-
-
-def _without_stores(high: float, top: float, unit: str) -> str:
-    if high < top:
-        return "cover the site"
-    return f"keep import under {amount(top)} {unit}" if math.isfinite(top) else "follow the setpoints"
+def words_for(link: Link, band: Band, given: Floats | None, unit: str) -> list[str]:
+    """`given` is the stores' planned power, if any store is in the order."""
+    words = []
+    for t, (low, high) in enumerate(zip(*band, strict=True)):
+        flow, top = link.flow[t], link.top[t]
+        limit = f"import under {amount(top)} {unit}" if math.isfinite(top) else None
+        covers = high < top or high == 0
+        if given is None:
+            words.append("cover the site" if covers else f"keep {limit}" if limit else NOTHING_MOVES)
+        elif given[t] < 0 < flow:
+            words.append(f"charge from the grid, with {limit}" if limit else "charge from the grid")
+        elif flow < 0 < given[t]:
+            words.append("sell to the grid")
+        elif given[t] < 0:
+            words.append("store the surplus")
+        elif covers:
+            exports = low == link.bottom[t] < min(flow, 0)
+            words.append("cover the site, and export any surplus" if exports else "cover the site")
+        elif given[t] > 0 and link.at_top[t]:
+            words.append(f"keep {limit}")
+        else:
+            verb = "discharge" if given[t] > 0 else "hold"
+            words.append(f"{verb}, and keep {limit}" if limit else verb)
+    return words

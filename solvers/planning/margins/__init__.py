@@ -7,6 +7,7 @@ from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.planning.connection import Connection
 from solvers.planning.findings import Findings
+from solvers.planning.giving_way import best_plan
 from solvers.planning.margins import report
 from solvers.planning.margins.firm import with_firm_margins
 from solvers.planning.margins.holding import Holding
@@ -31,6 +32,17 @@ class Margins:
             self._worth.priced(site.lowered.cost, keep_full=bool(self.levels.size))
         )
 
+    def best_plan(self, optimiser: Optimiser, system: System, stages: list[Stage], run: Run) -> Findings:
+        """In place of `giving_way.best_plan`. If demand is shed that need not be, the margins are dropped."""
+        careful, narrowed = self.imposed(optimiser, stages, run)
+        findings = best_plan(careful, narrowed, stages, run)
+        if careful.cost.margins and (shed := _shed(findings)):
+            run.forget_bounds()
+            without = best_plan(replace(careful, cost=self.cost._replace(margins=())), system, stages, run)
+            if without.outcome.plan and _shed(without) < shed - system.tolerance:
+                return without
+        return findings
+
     def imposed(self, optimiser: Optimiser, stages: list[Stage], run: Run) -> tuple[Optimiser, System]:
         """What to solve, and with what, in place of the site as it is written."""
         if optimiser.name == "exact" and optimiser.objective.kind == "cost":
@@ -39,14 +51,18 @@ class Margins:
         return optimiser, with_firm_margins(self._site.system, self.cost, open_ended, stages, run)
 
     def in_true_costs(self, findings: Findings) -> Findings:
-        """Without the margins' own terms. The bound then holds for every plan that holds as much back."""
-        found, cost = findings.outcome, self._site.lowered.cost
-        if found.plan is None or findings.costs is not self.cost:
-            return findings
-        value = cost.total(found.plan)
+        """For the objective `cost`. The bound then holds for every plan that holds as much back."""
+        found = findings.outcome
+        assert found.plan is not None
+        value = self._site.lowered.cost.total(found.plan)
         return replace(
             findings, outcome=replace(found, value=value, bound=value - (found.value - found.bound))
         )
 
     def held_back(self, plan: Plan) -> HeldBack:
         return report.held_back(self._site, self._caution, self._holding, self._worth, plan)
+
+
+def _shed(findings: Findings) -> float:
+    plan, system = findings.outcome.plan, findings.system
+    return float(system.shed(plan) @ system.hours) if plan else 0.0

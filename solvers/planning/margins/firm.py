@@ -32,21 +32,20 @@ def with_firm_margins(
     if plan is None:
         run.leave_out("the margins for errors")
         return system
-    if any(slack.max() > system.tolerance for slack in plan.slack.values()):
+    if system.shed(plan).any() or any(slack.max() > system.tolerance for slack in plan.slack.values()):
         return system  # margins give way before anything stated
     return _with_spare_power(_with_levels(system, cost, open_ended, plan), cost, plan)
 
 
 def _with_levels(system: System, cost: CostFunction, open_ended: list[int], plan: Plan) -> System:
     """Each store keeps its share of what the plan holds."""
-    stores = system.reservoirs
-    levels = system.levels(plan) - 1e-2 * system.tolerance * system.hours[-1]
-    target, final_low, spare = stores.target.copy(), stores.final_low.copy(), (levels - stores.floor).clip(0)
+    stores, rounding = system.reservoirs, 1e-2 * system.tolerance * system.hours[-1]
+    levels, final_low, target = system.levels(plan) - rounding, stores.final_low.copy(), stores.target
     for margin in cost.margins:
-        if margin.levels.any():
-            wanted, held = (margin.wanted - stores.floor @ margin.levels).clip(0), spare @ margin.levels
-            kept = spare * (margin.levels > 0) * np.minimum(wanted / np.where(held > 0, held, 1), 1)[:, None]
-            target = np.where(kept > 0, np.maximum(target, stores.floor + kept), target)
+        kept = margin.kept(plan, system.hours) - rounding
+        target = np.where(
+            kept > 0, np.maximum(target, np.maximum(stores.floor, stores.target) + kept), target
+        )
     final_low[open_ended] = np.maximum(final_low, np.minimum(levels[-1], stores.final_high))[open_ended]
     return replace(system, reservoirs=stores._replace(target=target, final_low=final_low))
 
@@ -58,8 +57,8 @@ def _with_spare_power(system: System, cost: CostFunction, plan: Plan) -> System:
         return system
     headroom = (plan.running * units.gives_reserve * (units.rating - plan.power)).sum(axis=1)
     for margin in cost.margins:
-        if margin.rating is not None and not margin.flows.any():
-            required = np.maximum(required, np.minimum(margin.wanted, headroom - system.tolerance))
+        used = margin.headroom(plan) + margin.short(plan, system.hours).clip(max=0)
+        required = np.maximum(required, np.minimum(used, headroom) - system.tolerance)
     stores = system.reservoirs
     if not system.reserve.required.any():  # not every method takes stores as reserve
         stores = stores._replace(reserve_per_level=0 * stores.reserve_per_level)

@@ -1,11 +1,12 @@
 """What a site should hold back: stored energy for its limits and its peaks, and spare power."""
 
+from functools import cached_property
+
 import numpy as np
 
 from solvers.core.arrays import Floats
 from solvers.core.costs import CostFunction
 from solvers.core.margins import Margin
-from solvers.core.specs import Role
 from solvers.planning.connection import Connection
 from solvers.planning.margins import surprises
 from solvers.planning.margins.limiter import Limiter, level_weights
@@ -23,9 +24,9 @@ class Holding:
     def __init__(self, site: Connection, caution: float, energy_price: float) -> None:
         self._site, self._system, self._factor = site, site.system, _MOST_FACTOR * caution
         stores, steps = site.system.reservoirs, site.system.steps
-        self._weights, self._limiter = level_weights(site), Limiter.of(site)
-        #: (T,): the energy to keep above the stores' floors, as it would reach the link, and the spare power.
-        self.energy, self.power = np.zeros(steps), np.zeros(steps)
+        self._weights = level_weights(site)
+        #: (T,): the spare power to keep for surprises.
+        self.power = np.zeros(steps)
         #: (P,): for each of the link's peaks, the import that counts as paid for.
         self.levels = np.array([peak.paid_for for peak in site.link.peaks] if site.link else [])
         self.margins: list[Margin] = []
@@ -57,6 +58,10 @@ class Holding:
             surcharges = surcharges._replace(sums=sums)
         return cost._replace(margins=tuple(self.margins), surcharges=surcharges)
 
+    @cached_property
+    def _limiter(self) -> Limiter:
+        return Limiter.of(self._site)
+
     def _generation(self) -> Floats:
         units = self._system.units
         return (units.p_max.clip(0) * units.available) @ (self._site.gain[units.bus] * (units.bus >= 0))
@@ -65,15 +70,15 @@ class Holding:
         """(T,): the most that the stores would have to give under these limits, on any path."""
         excess = self._net.expected + self._factor * self._net.errors - self._own - limits
         pressed = excess[(excess > 0).any(axis=1)]
-        return self._limiter.needed(pressed, self._system.hours).max(axis=0, initial=0.0)
+        if not pressed.size:
+            return np.zeros(len(limits))
+        return np.minimum(self._limiter.needed(pressed, self._system.hours).max(axis=0), self._limiter.room)
 
     def _keep(self, energy: Floats, price: float) -> None:
-        energy = np.minimum(energy, self._limiter.room)
         if (asked := energy > self._system.tolerance).any():
             stores = self._system.reservoirs
             wanted = np.minimum(self._not_to_be_used() + energy, stores.ceiling @ self._weights)
             self._add(np.where(asked, wanted, -np.inf), price, levels=self._weights)
-            self.energy = np.maximum(self.energy, energy)
 
     def _for_surprises(self, price: float) -> None:
         """Running generators and stores cover them together, and a store needs both power and energy."""
@@ -109,12 +114,4 @@ class Holding:
     ) -> None:
         levels = np.zeros(len(self._weights)) if levels is None else levels
         flows = np.zeros(len(self._system.flows.bus)) if flows is None else flows
-        self.margins.append(
-            Margin(wanted, self._below_shedding(price), self._system.reservoirs, levels, flows, rating)
-        )
-
-    def _below_shedding(self, price: float) -> float:
-        """So that no demand is shed to keep all the margins through the whole horizon."""
-        system = self._system
-        shedding = self._site.lowered.cost.forward[:, system.flows.role == Role.SHED]
-        return min(price, float(shedding.min(initial=np.inf)) / (2 * max(system.hours.sum(), 2)))
+        self.margins.append(Margin(wanted, price, self._system.reservoirs, levels, flows, rating))

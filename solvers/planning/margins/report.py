@@ -9,14 +9,18 @@ from solvers.core.plan import Plan
 from solvers.planning.connection import Connection
 from solvers.planning.control.words import amount
 from solvers.planning.margins.holding import Holding
-from solvers.planning.margins.limiter import level_weights
 from solvers.planning.margins.worth import Worth
 from solvers.schema.operation import HeldBack, StoreMargin
 
 
 def held_back(site: Connection, caution: float, holding: Holding, worth: Worth, plan: Plan) -> HeldBack:
     """Of each margin, only the part that the plan really keeps."""
-    stores, kept = site.system.reservoirs, _kept(site, holding, plan)
+    system = site.system
+    kept, short = np.zeros(system.reservoirs.target.shape), np.zeros(system.steps)
+    for margin in holding.margins:
+        kept = np.maximum(kept, margin.kept(plan, system.hours))
+        if margin.rating is not None:
+            short = np.maximum(short, margin.short(plan, system.hours))
     storage = {
         asset.store.name: StoreMargin(
             soc=(kept[:, asset.reservoir] / asset.store.capacity).tolist(),
@@ -24,23 +28,9 @@ def held_back(site: Connection, caution: float, holding: Holding, worth: Worth, 
         )
         for asset in dict.fromkeys([*site.stores, *worth.final_values])
     }
-    short = np.zeros(site.system.steps)
-    for margin in holding.margins:
-        if margin.rating is not None:
-            short = np.maximum(short, margin.wanted - margin.held(plan, site.system.hours))
-    reserve = (holding.power - short).clip(0)
-    summary = list(
-        _summary(site, holding, worth, kept, reserve, site.system.levels(plan)[-1] - stores.initial)
-    )
+    reserve, gained = (holding.power - short).clip(0), system.levels(plan)[-1] - system.reservoirs.initial
+    summary = list(_summary(site, holding, worth, kept, reserve, gained))
     return HeldBack(caution=caution, storage=storage, reserve=reserve.tolist(), summary=summary)
-
-
-def _kept(site: Connection, holding: Holding, plan: Plan) -> Floats:
-    """(T, R): each store's share of the energy."""
-    stores, weights = site.system.reservoirs, level_weights(site)
-    spare = (site.system.levels(plan) - np.maximum(stores.floor, stores.target)).clip(0) * (weights > 0)
-    held = spare @ weights
-    return spare * np.minimum(holding.energy / np.where(held > 0, held, 1), 1)[:, None]
 
 
 def _summary(

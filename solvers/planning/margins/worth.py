@@ -11,6 +11,8 @@ from solvers.planning.connection import Connection
 
 #: Of the price that would make it a tie. Energy is then neither bought nor spared just to be left over.
 _SHARE = 0.98
+#: Of the price of shedding, where there is no other source: no demand is shed to leave energy over.
+_OF_SHEDDING = 0.5
 #: Of a typical price: the most that a preference adds to a store's energy.
 _PREFERENCE = 1e-4
 
@@ -67,7 +69,8 @@ def _supply_prices(site: Connection) -> Floats:
     prices = np.full((system.network.islands, system.steps), np.inf)
     for f in np.flatnonzero((flows.role == Role.EXCHANGE) | (flows.role == Role.SHED)).tolist():
         own = island[flows.bus[f]]
-        prices[own] = np.minimum(prices[own], np.where(flows.high[:, f] > 0, cost.forward[:, f], np.inf))
+        price = cost.forward[:, f] * (_OF_SHEDDING if flows.role[f] == Role.SHED else 1)
+        prices[own] = np.minimum(prices[own], np.where(flows.high[:, f] > 0, price, np.inf))
     if (on_a_bus := units.bus >= 0).any():
         offers = np.where(units.available, site.unit_prices(cost), np.nan)
         np.fmin.at(prices, island[units.bus[on_a_bus]], offers.T[on_a_bus])

@@ -36,7 +36,9 @@ class Commitment:
         self.choosing = choosing = np.asarray(self.free.any(axis=0))
         ran = np.vstack([was_running, must_run[:-1]])
         self._started, self._stopped = must_run & ~ran & ~choosing, ran & ~must_run & ~choosing
-        if (must_run & ~may_run).any() or _too_soon(system.units, self._started, self._stopped):
+        if count.size and (
+            (must_run & ~may_run).any() or _too_soon(system.units, self._started, self._stopped)
+        ):
             raise Infeasible
         cells = About(step=EVERY, unit=EVERY)
         self.on = program.columns("on", must_run * count, may_run * count, integer=self.free, **cells)
