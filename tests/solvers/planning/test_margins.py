@@ -132,7 +132,7 @@ def as_forecast(problem):
     """The same site with the forecast given, and with no final charge where a value stood in for it."""
     resolved = Request.model_validate({"problem": problem}).problem
     stores = [
-        written | {"soc_final": 0} if store.is_open_ended() else written
+        written | {"final_value": 0} if store.is_open_ended() else written
         for written, store in zip(problem.get("storage", []), resolved.storage, strict=True)
     ]
     return problem | {"demand": resolved.demand, "storage": stores}
