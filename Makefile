@@ -50,7 +50,7 @@ lint: .venv/dev.stamp
 
 benchmark: .venv/dev.stamp
 	$(BIN)/python -m benchmarks $(if $(CASES),--cases $(CASES)) $(if $(GRIDS),--grids $(GRIDS)) \
-		$(if $(HOUSEHOLDS),--households $(HOUSEHOLDS))
+		$(if $(HOUSEHOLDS),--households $(HOUSEHOLDS)) $(if $(HISTORIES),--histories $(HISTORIES))
 
 install: .venv/run.stamp
 

@@ -23,7 +23,18 @@ def page(name):
 
 @pytest.mark.skipif(not (shutil.which("bash") and shutil.which("curl")), reason="needs bash and curl")
 @pytest.mark.parametrize(
-    "name", ["integration.md", "backtest.md", "sizing.md", "grids.md", "series.md", "cli.md", "planning.md"]
+    "name",
+    [
+        "integration.md",
+        "backtest.md",
+        "sizing.md",
+        "forecasts.md",
+        "control.md",
+        "grids.md",
+        "series.md",
+        "cli.md",
+        "planning.md",
+    ],
 )
 def test_the_page_runs_and_prints_what_it_shows(name, service, tmp_path, monkeypatch, capsys):
     """A `text` block shows the output of the block above it, with ... for whatever it leaves out."""
@@ -71,3 +82,7 @@ def test_every_command_and_option_is_described(gridmerit):
     for command in COMMANDS.keys() - {"series", "serve", "worker"}:
         for flag in set(re.findall(r"--[a-z][a-z-]+", gridmerit(command, "--help").out)) - {"--help"}:
             assert f"`{flag}" in page("backtest.md" if command == "simulate" else "cli.md"), (command, flag)
+
+
+def test_the_backtest_s_page_shows_its_file_as_it_is():
+    assert (GUIDE / "workshop.yaml").read_text("utf-8") in page("backtest.md")

@@ -38,7 +38,7 @@ def test_examples_import_only_the_public_interface():
     programs = [block for page in PAGES for block in blocks(page, "python")]
     programs += [path.read_text() for path in guide]
     imported = {module for program in programs for module in imported_by(program)}
-    public = {"gridmerit", "gridmerit.examples", "gridmerit_client"}
+    public = {"gridmerit", "gridmerit.examples", "gridmerit_client", "gridmerit_client.control"}
     assert {"gridmerit", "gridmerit_client"} <= imported
     assert imported - public - {path.stem for path in guide} - sys.stdlib_module_names == set()
 

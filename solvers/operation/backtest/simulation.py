@@ -96,6 +96,12 @@ class Simulation:
         simple = self._simple_control((0.06, 0.1))
         planned, planner = self._perform(Strategy("planned", period, interval, horizon, None, (0.1, 1)))
         self._warnings += [*self._caveats(unplanned, perfect, kept, seen), *planner.warnings()]
+        ends_emptier = any(planned.final_soc[name] < perfect.final_soc[name] for name in self._free_finals)
+        if ends_emptier and planned.cost < perfect.cost:
+            self._warnings.append(
+                "Re-planning beats perfect foresight only by leaving less in the stores. "
+                "Give soc_final to hold both to the same final charge."
+            )
         if any(performance.misses for performance in (planned, simple, unplanned, perfect)):
             self._warnings.append(
                 "Misses cost nothing, so a run that misses more can look cheaper than it is."

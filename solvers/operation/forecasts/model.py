@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers.core.arrays import Floats
 from solvers.operation.forecasts.persistence import Persistence, scales
-from solvers.operation.forecasts.shapes import usual_shape, with_prior
+from solvers.operation.forecasts.shapes import DAYS_TO_SETTLE, usual_shape, with_prior
 from solvers.operation.forecasts.slots import Slots
 
 #: The errors of the forecasts on so many past days give the spread.
@@ -23,6 +23,7 @@ class DayModel:
         self._shape = np.where(np.isnan(shape), np.nanmean(past), shape)
         if np.isnan(self._departures).all():  # no time of day was measured twice
             self._departures = past - self._shape[: len(past)]
+        self._departures[: _settled_from(self._departures, slots.per_day)] = np.nan
         self._scale = scales(slots, self._shape, self._departures)
         self._per_scale = 1 / np.where(self._scale > 1e-6 * self._scale.mean(), self._scale, np.inf)
         self._persistence = Persistence(slots, self._departures, self._scale)
@@ -45,6 +46,12 @@ class DayModel:
         errors *= self._widening
         coming = slice(now, now + leads)
         return np.asarray(self._shape[coming] + self._scale[coming] * (carried[0] + errors))
+
+
+def _settled_from(departures: Floats, per_day: int) -> int:
+    """The first days' errors come from having seen no like day, and say nothing of today's."""
+    known = np.flatnonzero(~np.isnan(departures))
+    return int(known[min(DAYS_TO_SETTLE, len(known) // per_day // 2) * per_day])
 
 
 def _widening(departures: Floats, per_day: int) -> float:

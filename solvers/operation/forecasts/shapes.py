@@ -14,7 +14,7 @@ _UNLIKE = 1e-3
 #: A way of averaging whose squared error is more than the best one's by this share gets 1/e of its weight.
 _CLOSE = 0.03
 #: The first days have too few before them to tell the ways apart.
-_DAYS_TO_SETTLE = 7
+DAYS_TO_SETTLE = 7
 #: The user's own forecast is trusted as it stands as much as this many days of evidence are.
 _TRUST_DAYS = 2.0
 
@@ -31,7 +31,7 @@ def usual_shape(slots: Slots, past: Floats) -> Floats:
     shapes = total / np.where(weight > 0, weight, np.nan)
     judged = known & (weight[0] > 0)
     days = np.flatnonzero(judged.any(axis=1))
-    judged[days[: min(_DAYS_TO_SETTLE, len(days) // 2)]] = False
+    judged[days[: min(DAYS_TO_SETTLE, len(days) // 2)]] = False
     errors = ((shapes[:, judged] - table[judged]) ** 2).sum(axis=1)
     blend = np.exp(-(errors - errors.min()) / (_CLOSE * errors.min() + 1e-300))
     return slots.in_line(np.tensordot(blend / blend.sum(), shapes, 1))
