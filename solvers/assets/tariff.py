@@ -34,9 +34,9 @@ class Peak(NamedTuple):
     paid_for: float
     spec: SurchargeSpec
 
-    def window(self, steps: int) -> list[bool]:
-        counted = {step for each in self.spec.sums for step in each.steps}
-        return [step in counted for step in range(steps)]
+    def steps(self) -> list[int]:
+        """Those that count for it."""
+        return [step for each in self.spec.sums for step in each.steps]
 
 
 def peaks(problem: Problem, grid: Grid) -> list[Peak]:

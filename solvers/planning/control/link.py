@@ -52,12 +52,11 @@ class Link:
 
 
 def _highest(site: Connection, plan: Plan, levels: Floats) -> Floats:
-    top = site.most_in
+    top = site.most_in.copy()
     if site.link and site.link.peaks:
         excesses = site.lowered.cost.surcharges.excess(plan.flows)
         for peak, level, excess in zip(site.link.peaks, levels, excesses, strict=False):
             if peak.spec.price > 0:
-                top = np.minimum(
-                    top, np.where(peak.window(len(top)), max(level, peak.paid_for + excess), inf)
-                )
+                steps = peak.steps()
+                top[steps] = np.minimum(top[steps], max(level, peak.paid_for + excess))
     return top

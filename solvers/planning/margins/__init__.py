@@ -45,10 +45,14 @@ class Margins:
 
     def imposed(self, optimiser: Optimiser, stages: list[Stage], run: Run) -> tuple[Optimiser, System]:
         """What to solve, and with what, in place of the site as it is written."""
-        if optimiser.name == "exact" and optimiser.objective.kind == "cost":
-            return replace(optimiser, cost=self.cost), self._site.system
-        open_ended = [asset.reservoir for asset in self._worth.final_values]
-        return optimiser, with_firm_margins(self._site.system, self.cost, open_ended, stages, run)
+        system = self._site.system
+        if optimiser.objective.kind != "cost":
+            open_ended = [asset.reservoir for asset in self._worth.final_values]
+            return optimiser, with_firm_margins(system, self.cost, open_ended, stages, run)
+        if optimiser.name == "exact":
+            return replace(optimiser, cost=self.cost), system
+        system = with_firm_margins(system, self.cost, [], stages, run)
+        return replace(optimiser, cost=self.cost._replace(margins=())), system
 
     def in_true_costs(self, findings: Findings) -> Findings:
         """For the objective `cost`. The bound then holds for every plan that holds as much back."""

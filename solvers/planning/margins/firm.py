@@ -24,6 +24,8 @@ def with_firm_margins(
     system: System, cost: CostFunction, open_ended: list[int], stages: list[Stage], run: Run
 ) -> System:
     """`cost` prices the margins, and the last levels of the reservoirs that are `open_ended`."""
+    if not (cost.margins or open_ended):
+        return system
     optimiser = Optimiser(Objective(), _ROUGHLY, exact_method(), cost.without_valves(), priced=False)
     try:
         plan = best_plan(optimiser, system, stages, run.part(budget.FIRM_MARGINS)).outcome.plan
@@ -38,7 +40,7 @@ def with_firm_margins(
 
 
 def _with_levels(system: System, cost: CostFunction, open_ended: list[int], plan: Plan) -> System:
-    """Each store keeps its share of what the plan holds."""
+    """Each store keeps its share of what the plan holds, and may be drawn down as far as in the plan."""
     stores, rounding = system.reservoirs, 1e-2 * system.tolerance * system.hours[-1]
     levels, final_low, target = system.levels(plan) - rounding, stores.final_low.copy(), stores.target
     for margin in cost.margins:
@@ -46,7 +48,8 @@ def _with_levels(system: System, cost: CostFunction, open_ended: list[int], plan
         target = np.where(
             kept > 0, np.maximum(target, np.maximum(stores.floor, stores.target) + kept), target
         )
-    final_low[open_ended] = np.maximum(final_low, np.minimum(levels[-1], stores.final_high))[open_ended]
+    last = np.minimum(np.minimum(levels[-1], stores.initial), stores.final_high)
+    final_low[open_ended] = np.maximum(final_low, last)[open_ended]
     return replace(system, reservoirs=stores._replace(target=target, final_low=final_low))
 
 

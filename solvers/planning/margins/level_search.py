@@ -14,6 +14,8 @@ from solvers.planning.margins.limiter import Limiter
 #: Each round tries these shares of the largest move, up and down.
 _MOVES = np.array([1, 1 / 3, 1 / 9, 1 / 27, 1 / 81])
 _MOST_ROUNDS = 12
+#: It takes only so many charges, the dearest. The work is in levels x paths x steps.
+MOST_CHARGES, _WORK_AT_ONCE, _MOST_WORK = 8, 500_000, 50_000_000
 
 #: From each charge's peak on each path, (C, D, K), to the expected peaks, (C, K).
 Expectation = Callable[[Floats], Floats]
@@ -60,9 +62,11 @@ def best_levels(paths: Paths, prices: Floats, expected: Expectation, start: Floa
     moves = (np.append(_MOVES, -_MOVES)[:, None, None] * directions).reshape(-1, count)
     moves *= max(paths.net.max() - start.min(), np.abs(paths.net).max() / 10) / 2
     levels = start
-    for _ in range(_MOST_ROUNDS):
+    work = len(moves) * paths.net.size
+    for _ in range(min(1 + _MOST_WORK // work, _MOST_ROUNDS)):
         tried = np.vstack([levels, np.unique(np.maximum(levels + moves, lowest), axis=0)])
-        costs = expected(paths.peaks(tried)) @ prices
+        parts = np.array_split(tried, min(1 + work // _WORK_AT_ONCE, len(tried)))
+        costs = np.concatenate([expected(paths.peaks(part)) @ prices for part in parts])
         if costs.min() >= costs[0] * (1 - 1e-9):
             break
         levels = tried[costs.argmin()]

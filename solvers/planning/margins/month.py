@@ -41,16 +41,17 @@ class PastDays:
     key: tuple[bytes, bytes, Limiter]
 
     @classmethod
-    def of(cls, net: NetLoad, charges: list[DemandCharge], limiter: Limiter, own: float) -> "PastDays | None":
+    def of(
+        cls, net: NetLoad, windows: Bools, prices: Floats, limiter: Limiter, own: float
+    ) -> "PastDays | None":
         """`own` is the power of the site's generators. None if too few days were measured."""
         days = net.past_days() - own
         known = ~np.isnan(days).any(axis=1)
         if known.sum() < _LEAST_DAYS:
             return None
-        windows = np.array([_window(charge, net)[known] for charge in charges])
         hours = np.full(days.shape[1], net.past.step_minutes / 60)
-        paths = Paths(days[known], windows, math.inf, hours, limiter, limiter.room)
-        return cls(paths, tuple(c.price for c in charges), (days.tobytes(), windows.tobytes(), limiter))
+        paths = Paths(days[known], windows[:, known], math.inf, hours, limiter, limiter.room)
+        return cls(paths, tuple(prices), (days.tobytes(), windows.tobytes(), limiter))
 
     def outlook(self, days_left: float, paid: Floats) -> Outlook:
         """A peak that is `paid` for already matters only if it is above what was expected."""
@@ -73,7 +74,8 @@ def _outlook(past: PastDays, days_left: float, paid: tuple[float, ...]) -> Outlo
     return Outlook(levels, np.sort(paths.peaks(levels[None])[0], axis=0), chances)
 
 
-def _window(charge: DemandCharge, net: NetLoad) -> Bools:
+def window_of(charge: DemandCharge, net: NetLoad) -> Bools:
+    """On the past days. One that is not by the clock is taken to have been as in the horizon."""
     written = charge.own("window")
     if isinstance(written, FlagByClock):
         return _by_the_clock(written.model_dump_json(by_alias=True), net.past)

@@ -8,14 +8,14 @@ import numpy as np
 from solvers.assets.tariff import Peak
 from solvers.core.arrays import Floats
 from solvers.planning.connection import Connection
-from solvers.planning.margins.level_search import Paths, best_levels
+from solvers.planning.margins.level_search import MOST_CHARGES, Paths, best_levels
 from solvers.planning.margins.limiter import Limiter
-from solvers.planning.margins.month import Outlook, PastDays
+from solvers.planning.margins.month import Outlook, PastDays, window_of
 from solvers.planning.margins.net_load import NetLoad
 from solvers.schema.horizon import DAY
 
-#: A level is raised for today's sake only once that matters within so many hours.
-_SOON = 1.0
+#: In hours: today's paths reach so far, and a level is raised for them only once that matters so soon.
+_TODAY, _SOON = 24.0, 1.0
 
 
 class PeakLevels:
@@ -23,27 +23,40 @@ class PeakLevels:
 
     def __init__(self, site: Connection, net: NetLoad, limiter: Limiter, own: Floats, stored: float) -> None:
         assert site.link is not None
-        self._site, self._peaks = site, site.link.peaks
-        hours = site.system.hours
-        windows = np.array([peak.window(len(hours)) for peak in self._peaks])[:, None]
-        self._today = Paths(net.expected + net.errors - own, windows, site.most_in, hours, limiter, stored)
+        self._site, self._peaks, hours = site, site.link.peaks, site.system.hours
+        self._steps = [np.array(peak.steps()) for peak in self._peaks]
         self._outlooks = self._months(net, limiter, float(own.mean()))
-        usual = np.array([peak.paid_for for peak in self._peaks])
-        for p, (outlook, k) in self._outlooks.items():
-            usual[p] = max(usual[p], outlook.levels[k])
         #: (P,): for each of the link's peaks.
-        self.levels = self._for_today(usual)
+        self.levels = np.array([peak.paid_for for peak in self._peaks])
+        for p, (outlook, k) in self._outlooks.items():
+            self.levels[p] = max(self.levels[p], outlook.levels[k])
+
+        today = np.flatnonzero(hours.cumsum() - hours < _TODAY)
+        prices = np.array([peak.spec.price for peak in self._peaks])
+        if chosen := _dearest([p for p, steps in enumerate(self._steps) if steps[0] <= today[-1]], prices):
+            windows = np.array([np.isin(today, self._steps[p]) for p in chosen])[:, None]
+            loads = (net.expected + net.errors - own)[:, today]
+            paths = Paths(loads, windows, site.most_in[today], hours[today], limiter, stored)
+            self.levels[chosen] = self._for_today(paths, chosen, prices[chosen])
 
     def limits(self) -> Floats:
         """(T,)"""
-        return self._today.limits(self.levels[None])[0, 0]
+        limits = self._site.most_in.copy()
+        for peak, steps, level in zip(self._peaks, self._steps, self.levels, strict=True):
+            if peak.spec.price > 0 and level > 0:
+                limits[steps] = np.minimum(limits[steps], level)
+        return limits
 
     def _months(self, net: NetLoad, limiter: Limiter, own: float) -> dict[int, tuple[Outlook, int]]:
         """For each monthly peak, its month's outlook and its place there."""
         assert self._site.link is not None
         charges = self._site.link.grid.demand_charges
-        monthly = [k for k, charge in enumerate(charges) if charge.period == "month"]
-        past = PastDays.of(net, [charges[k] for k in monthly], limiter, own) if monthly else None
+        windows = {k: window_of(charge, net) for k, charge in enumerate(charges) if charge.period == "month"}
+        prices = np.array([charge.price for charge in charges])
+        monthly = _dearest([k for k, window in windows.items() if window.any()], prices)
+        if not monthly:
+            return {}
+        past = PastDays.of(net, np.array([windows[k] for k in monthly]), prices[monthly], limiter, own)
         if past is None:
             return {}
 
@@ -60,9 +73,9 @@ class PeakLevels:
             outlooks |= {p: (outlook, monthly.index(peak.charge)) for p, peak in peaks}
         return outlooks
 
-    def _for_today(self, usual: Floats) -> Floats:
-        """Higher, if the stores might not last at the usual levels."""
-        today = self._today
+    def _for_today(self, today: Paths, own: list[int], prices: Floats) -> Floats:
+        """The levels of these peaks. They are higher than usual if the stores might not last otherwise."""
+        usual = self.levels[own]
         failing = today.failing(usual)
         if not failing.any():
             return usual
@@ -71,12 +84,17 @@ class PeakLevels:
         chosen = np.append(np.flatnonzero(failing), failing.argmin())
 
         def expected(peaks: Floats) -> Floats:
-            for p, (outlook, k) in self._outlooks.items():
-                peaks[..., p] = outlook.at_least(k, peaks[..., p])
+            for place, p in enumerate(own):
+                if p in self._outlooks:
+                    outlook, k = self._outlooks[p]
+                    peaks[..., place] = outlook.at_least(k, peaks[..., place])
             return np.asarray(chances @ peaks)
 
-        prices = np.array([peak.spec.price for peak in self._peaks])
         raised = best_levels(today.only(chosen), prices, expected, usual, usual)
         soon = today.hours.cumsum() - today.hours < _SOON
         pressed = soon & (today.net.max(axis=0) > today.limits(usual[None])[0, 0])
-        return np.where((today.windows[:, 0] & pressed).any(axis=1), raised, usual)
+        return np.where((today.windows[:, 0] & pressed).any(axis=1) | (usual == 0), raised, usual)
+
+
+def _dearest(places: list[int], prices: Floats) -> list[int]:
+    return sorted(sorted((k for k in places if prices[k] > 0), key=lambda k: -prices[k])[:MOST_CHARGES])
