@@ -17,10 +17,10 @@ def test_measured_series_come_from_a_file_and_every_step_goes_to_one(gridmerit):
     measured = {"demand": {"file": "meter.csv", "column": "load"}}
     ran = gridmerit("simulate", SITE, "--measured", measured, "--json", "--csv", "steps.csv")
     assert (ran.status, ran.err) == (0, "")
-    assert [ran.json[run]["cost"] for run in ("baseline", "planned", "perfect_foresight")] == [16, 11, 10]
+    assert [ran.json[run]["cost"] for run in ("baseline", "planned", "perfect_foresight")] == [16, 10, 10]
     with open("steps.csv") as file:
         rows = list(csv.DictReader(file))
-    assert [float(row["planned power grid"]) for row in rows] == pytest.approx([4, -1, 4, 1])
+    assert [float(row["planned power grid"]) for row in rows] == pytest.approx([4, 0, 3, 1])
     assert (rows[3]["timestamp"], rows[3]["baseline cost"]) == ("2026-01-05T03:00:00+00:00", "9.0")
 
 
