@@ -74,11 +74,11 @@ def test_a_history_outlives_edits_a_solve_and_a_second_run(page, service):
 
     enter(asset(page, "battery"), {"Capacity": 12})
     request["problem"]["storage"][0]["capacity"] = 12
-    page.get_by_text("Edit as JSON", exact=True).click()
-    page.get_by_label("The whole request").press("End")
-    page.get_by_label("The whole request").press("Space")
     press(page, "Demand remove the history")
     press(page, "Undo")
+    page.get_by_text("Edit as JSON", exact=True).click()
+    for key in ("End", "Space", "Tab"):
+        page.get_by_label("The whole request").press(key)
     press(page, "Solve")
     job, sent = submitted(page, service)
     assert sent == request
