@@ -142,6 +142,14 @@ class History(Input):
         ),
     ] = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _is_stamped(cls, data: Any) -> Any:
+        for part in ("history", "prior") if isinstance(data, dict) else ():
+            if isinstance(data.get(part), list | int | float):
+                refuse((part,), "Must be stamped with its time, as {start, step_minutes, values}")
+        return data
+
     def work(self, horizon: Horizon) -> int:
         return _WORK_OF_A_FORECAST + _WORK_OF_A_FORECAST_STEP * horizon.steps
 

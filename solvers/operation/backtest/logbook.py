@@ -32,7 +32,9 @@ class Logbook:
         self._series |= {("power", name): np.zeros(period.steps) for name in opening.setpoint_names()}
         self._costs: dict[str, float] = defaultdict(float)
         self._misses: dict[tuple[str, str | None], Missed] = {}
-        self._starts = self._plans = self._unproved = self.rescued = self.unplanned_starts = 0
+        self._starts = self._plans = self._unproved = self.rescued = self.cut_short = (
+            self.unplanned_starts
+        ) = 0
 
     def powers(self) -> dict[str, Floats]:
         """Each setpoint as it really ran, and 0 in the steps to come."""
@@ -42,6 +44,7 @@ class Logbook:
         self._plans += 1
         self._unproved += not plan.optimal
         self.rescued += plan.rescued
+        self.cut_short += plan.cut_short
 
     def add(self, first: int, stretch: Stretch) -> None:
         steps = slice(first, first + stretch.problem.steps)

@@ -46,6 +46,8 @@ class PlanInForce:
     optimal: bool
     #: Whether the request as written had no plan, so that this one needed `best_effort: true`.
     rescued: bool = False
+    #: Whether the time limit ended its search.
+    cut_short: bool = False
     #: What to do when the forecasts are wrong. None: only the setpoints count.
     control: Control | None = None
 
@@ -111,6 +113,7 @@ def make_plan(first: int, request: Request, find: Finder | None, new_run: Callab
         misses,
         optimal=found.outcome.within(OPTIMAL_GAP),
         rescued=found is not as_written and not failed_by_rounding,
+        cut_short=found.outcome.stop_reason == "time_limit" and not found.outcome.within(optimiser.tolerance),
         control=control_of(site, found, margins.levels if margins else None, words=False) if site else None,
     )
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from solvers.errors import Unsolved
+from solvers.operation.backtest.caveats import caveats
 from solvers.operation.backtest.logbook import Logbook
 from solvers.operation.backtest.period import Period
 from solvers.operation.backtest.planner import Planner
@@ -95,18 +96,7 @@ class Simulation:
         )
         simple = self._simple_control((0.06, 0.1))
         planned, planner = self._perform(Strategy("planned", period, interval, horizon, None, (0.1, 1)))
-        self._warnings += [*self._caveats(unplanned, perfect, kept, seen), *planner.warnings()]
-        ends_emptier = any(planned.final_soc[name] < perfect.final_soc[name] for name in self._free_finals)
-        if ends_emptier and planned.cost < perfect.cost:
-            self._warnings.append(
-                "Re-planning beats perfect foresight only by leaving less in the stores. "
-                "Give soc_final to hold both to the same final charge."
-            )
-        if any(performance.misses for performance in (planned, simple, unplanned, perfect)):
-            self._warnings.append(
-                "Misses cost nothing, so a run that misses more can look cheaper than it is."
-            )
-        return Backtest(
+        backtest = Backtest(
             name=self._opening.name,
             units=self._opening.units,
             start=period.instant(0),
@@ -132,6 +122,9 @@ class Simulation:
             warnings=self._warnings,
             timestamps=[period.instant(step).isoformat() for step in range(period.steps)],
         )
+        days = kept * period.step_hours / _HOURS_A_DAY, seen * period.step_hours / _HOURS_A_DAY
+        backtest.warnings += [*caveats(backtest, self._opening, self._free_finals, days), *planner.warnings()]
+        return backtest
 
     def _rhythm(self, interval_minutes: float | None, horizon_hours: float) -> tuple[int, int]:
         """The steps between two plans, and in each."""
@@ -175,7 +168,8 @@ class Simulation:
                 if self._on_progress:
                     before, after = strategy.shares
                     share = before + (after - before) * first / period.steps
-                    self._on_progress(share, f"{title}, {period.instant(first):%Y-%m-%d}")
+                    slow = "; plans run to their time limit" if replans and logbook.cut_short else ""
+                    self._on_progress(share, f"{title}, {period.instant(first):%Y-%m-%d}{slow}")
                 plan = planner.plan(first, plant.state(), position.emitted)
                 logbook.count(plan)
                 for place, forecast in plan.problem.forecasts().items():
@@ -184,6 +178,11 @@ class Simulation:
                 apply(plan, min(first + strategy.interval, period.steps), holding)
             plant.verify()
         performance = logbook.close(strategy.name, knows_the_future=not (replans and self._is_measured))
+        if replans and logbook.cut_short:
+            self._warnings.append(
+                f"{logbook.cut_short} of {performance.plans} plans ran to their time limit. "
+                "A solver.tolerance such as 0.01, or a lower limit, makes the backtest quicker."
+            )
         if logbook.rescued:
             self._warnings.append(
                 f"{title.capitalize()}: {logbook.rescued} of {performance.plans} plans failed as "
@@ -218,20 +217,3 @@ class Simulation:
         except Unsolved as error:
             message = f"At {self._measured.instant(plant.step).isoformat()} ({title}): {error}"
             raise Unsolved(error.failure.model_copy(update={"message": message})) from None
-
-    def _caveats(self, unplanned: Performance, perfect: Performance, kept: int, seen: int) -> Iterator[str]:
-        if not self._is_measured:
-            yield "No measured series were given, so every forecast is taken to have been exact."
-        tiers = self._opening.grid.import_tiers if self._opening.grid else []
-        if any(tier.period is None for tier in tiers):
-            yield "A tier without a period counts the energy of the whole backtest as one amount."
-        if perfect.plans > 1:
-            days = self._forecast.step_hours / _HOURS_A_DAY
-            yield (
-                f"The period is too long for one plan, so perfect foresight is {perfect.plans} plans that "
-                f"each see {seen * days:.3g} days and keep {kept * days:.3g}. The true optimum may be lower."
-            )
-        if perfect.unproved_plans:
-            yield "Perfect foresight was not proved optimal; a longer solver.time_limit_seconds may lower it."
-        if unplanned.unproved_plans:
-            yield "The baseline was not proved optimal, so the savings may be overstated."

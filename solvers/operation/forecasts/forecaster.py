@@ -9,12 +9,12 @@ from functools import partial
 import numpy as np
 
 from solvers.core.arrays import Floats
+from solvers.operation.forecasts.faults import LONG_SECONDS, StuckMeter, believable, without_wild
 from solvers.operation.forecasts.model import DayModel
 from solvers.operation.forecasts.plain import plain_shape, plain_spread
 from solvers.operation.forecasts.record import Record
 from solvers.operation.forecasts.slots import Slots, slot_seconds
 from solvers.operation.forecasts.spread import spread
-from solvers.operation.forecasts.stuck import LONG_SECONDS, StuckMeter
 from solvers.schema.base import Location
 from solvers.schema.forecasting import Forecast
 from solvers.schema.horizon import DAY, SAME_INSTANT, Horizon
@@ -32,14 +32,16 @@ class _Day:
     """What is worked out once for all the plans that start on one day."""
 
     slots: Slots
+    believable: tuple[float, float]
+    has_wild_readings: bool
     meter: StuckMeter
     #: Of the days that it learns from, without what was stuck.
     record: Record
-    model: DayModel | None
     #: Of measured values before the midnight, and of those left out as stuck.
     days: float
     stuck_hours: float
-    limits: tuple[float, float]
+    model: DayModel | None = None
+    limits: tuple[float, float] = (-np.inf, np.inf)
 
 
 class Forecaster:
@@ -63,10 +65,15 @@ class Forecaster:
         if day.model is None:
             return self._plain(horizon, begins, edges, leads)
         measured = self.record.between(midnight - 2 * LONG_SECONDS, start)
-        recent = day.meter.cleaned(measured)
+        tame = without_wild(measured, day.believable)
+        recent = day.meter.cleaned(tame)
         table = day.model.ahead(recent.means(midnight, slots.seconds, passed), leads)
         table = _by_step(np.minimum(np.maximum(table, day.limits[0]), day.limits[1]), edges)
-        warnings = self._warnings(horizon, day, recent, is_stuck=recent is not measured)
+        warnings = list(self._warnings(horizon, day, recent, is_stuck=recent is not tame))
+        if day.has_wild_readings or tame is not measured:
+            warnings.append(
+                "has readings far beyond all its others. Its forecast takes them for a meter's faults."
+            )
         values, outcomes = table[0], table[1:]
         ranges = partial(spread, values, outcomes)
         return Forecast(values, outcomes, ranges, day.record.over, day.days, tuple(warnings))
@@ -85,7 +92,9 @@ class Forecaster:
         return self._day
 
     def _learnt(self, slots: Slots) -> _Day:
-        measured = self.record.between(slots.begins, slots.time(slots.midnight))
+        written = self.record.between(slots.begins, slots.time(slots.midnight))
+        bounds = (-np.inf, np.inf) if self._is_price else believable(written)  # a price may really spike
+        measured = without_wild(written, bounds)
         meter = (
             StuckMeter(None) if self._is_price else StuckMeter.learnt_from(measured, may_rest=self._is_source)
         )
@@ -93,14 +102,15 @@ class Forecaster:
         past = record.means(slots.begins, slots.seconds, slots.midnight)
         days = float((~np.isnan(past)).sum()) / slots.per_day
         stuck_hours = (len(measured.known()) - len(record.known())) * record.step / 3600
+        day = _Day(slots, bounds, measured is not written, meter, record, days, stuck_hours)
         if days < LEAST_DAYS:
-            return _Day(slots, meter, record, None, days, stuck_hours, (-np.inf, np.inf))
+            return day
         prior = self._prior.means(slots.begins, slots.seconds, slots.count) if self._prior else None
         seen = past if prior is None else np.append(past, prior[: slots.midnight + 2 * slots.per_day])
         least = min(np.nanmin(seen), 0)
         low = -np.inf if least < 0 and not self._is_source else least
         high = np.nanmax(seen) if self._is_source and prior is None else np.inf
-        return _Day(slots, meter, record, DayModel(slots, past, prior), days, stuck_hours, (low, high))
+        return replace(day, model=DayModel(slots, past, prior), limits=(low, high))
 
     def _warnings(self, horizon: Horizon, day: _Day, recent: Record, *, is_stuck: bool) -> Iterator[str]:
         start = horizon.start.timestamp()
@@ -138,6 +148,9 @@ class Forecaster:
             f"has less than {LEAST_DAYS} whole days of history in the last {MOST_DAYS}. "
             f"Its forecast is {how}, and nothing is held back for its errors."
         )
+        warnings = [warning]
+        if known.size and (last := before.last_known()) < start - DAY:
+            warnings.append(f"was last measured at {horizon.timestamp(last - start)}.")
         days = min(len(known) * before.step / DAY, LEAST_DAYS)
         return Forecast(
             values,
@@ -145,7 +158,7 @@ class Forecaster:
             partial(plain_spread, values, known),
             before.over,
             days,
-            (warning,),
+            tuple(warnings),
         )
 
 

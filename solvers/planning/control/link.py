@@ -20,11 +20,12 @@ class Link:
     def __init__(self, site: Connection, costs: CostFunction, plan: Plan, levels: Floats) -> None:
         assert site.link is not None
         own, close, flows = site.link.flow, site.system.tolerance, site.system.flows
-        self.flow = flow = plan.flows[:, own] * (np.abs(plan.flows[:, own]) > close)
+        flow = np.minimum(np.maximum(plan.flows[:, own], -site.most_out), site.most_in)  # less any rounding
+        self.flow = flow = flow * (np.abs(flow) > close)
         self.buying, self.selling = costs.forward[:, own], costs.backward[:, own] * (site.most_out > 0)
         #: The most to import, by the limit and the peaks, and the least.
         self.top = np.maximum(_highest(site, plan, levels), flow)
-        self.bottom = np.minimum(-site.most_out, flow)
+        self.bottom = -site.most_out
         self.at_top, self.at_bottom = flow >= self.top - close, flow <= self.bottom + close
         is_source = flows.role == Role.SOURCE
         curtailed = (flows.high - plan.flows) @ (site.gain[flows.bus] * is_source)
@@ -52,11 +53,20 @@ class Link:
 
 
 def _highest(site: Connection, plan: Plan, levels: Floats) -> Floats:
+    """A meter may take its mean over several steps. Where the plan is above the peak in some, the others get
+    only the room that this leaves."""
     top = site.most_in.copy()
-    if site.link and site.link.peaks:
-        excesses = site.lowered.cost.surcharges.excess(plan.flows)
-        for peak, level, excess in zip(site.link.peaks, levels, excesses, strict=False):
-            if peak.spec.price > 0:
-                steps = peak.steps()
-                top[steps] = np.minimum(top[steps], max(level, peak.paid_for + excess))
+    if not (site.link and site.link.peaks):
+        return top
+    surcharges, peaks = site.lowered.cost.surcharges, site.link.peaks
+    sums, charge, price = surcharges
+    allowed = np.full(len(price), inf)  # above what is paid for; a tier has no such limit
+    allowed[: len(peaks)] = np.maximum(
+        levels - [peak.paid_for for peak in peaks], surcharges.excess(plan.flows)[: len(peaks)]
+    )
+    allowed, weight = np.where(price > 0, allowed, inf)[charge], sums.added_up(sums.weight)
+    imports, even = plan.flows[sums.cells()].clip(0), ((sums.level + allowed) / weight)[sums.of]
+    is_uneven = sums.added_up(1.0 * (imports > even + site.system.tolerance)) > 0
+    room = (allowed - sums.excess(plan.flows)) / weight
+    np.minimum.at(top, sums.step, np.where(is_uneven[sums.of], imports + room[sums.of], even))
     return top

@@ -29,6 +29,7 @@ def band_for(site: Connection, link: Link, findings: Findings, plan: Plan) -> Ba
         covers = (link.buying - tie > to_give) | ((flow <= 0) & (given != 0))
     else:
         covers = (link.buying + tie >= to_give) | takes | (gives & ~link.at_top)
+    covers &= ~_near_a_target(site, plan)
     keeps = (link.selling - tie <= to_take) | ((flow >= 0) & (given != 0))
     sells = gives & (flow < 0)
     low, high = link.band(covers=np.asarray(covers & ~buys), keeps=np.asarray(keeps & ~sells))
@@ -38,6 +39,17 @@ def band_for(site: Connection, link: Link, findings: Findings, plan: Plan) -> Ba
     if all(asset.store.grid_export for asset in site.stores):
         high = np.where(link.at_bottom & sells, flow, high)
     return low, high
+
+
+def _near_a_target(site: Connection, plan: Plan) -> Bools:
+    """(T,): where an hour of the highest load would take a store below a target, as the rule allows."""
+    system, own = site.system, [asset.reservoir for asset in site.stores]
+    targets = system.reservoirs.target[:, own]
+    if not np.isfinite(targets).any():
+        return np.zeros(system.steps, dtype=bool)
+    reach = np.maximum(system.hours, 1)[:, None] * (system.buses.load @ site.gain).max()
+    targets = np.where(targets > system.reservoirs.floor[own], targets, -np.inf)
+    return np.asarray((system.levels(plan)[:, own] < targets + reach).any(axis=1))
 
 
 def could_take_more(site: Connection, plan: Plan) -> Bools:

@@ -5,6 +5,8 @@ import math
 from solvers.core.arrays import Floats
 from solvers.planning.control.link import Band, Link
 
+#: Of the stores' largest power: less is not worth a word.
+_TRICKLE = 0.005
 ON_AN_ISLAND = "keep the island in balance"
 NOTHING_MOVES = "follow the setpoints"
 
@@ -18,6 +20,8 @@ def amount(value: float) -> str:
 def words_for(link: Link, band: Band, given: Floats | None, unit: str) -> list[str]:
     """`given` is the stores' planned power, if any store is in the order."""
     words = []
+    if given is not None:
+        given = given * (abs(given) > _TRICKLE * abs(given).max())
     for t, (low, high) in enumerate(zip(*band, strict=True)):
         flow, top = link.flow[t], link.top[t]
         limit = f"import under {amount(top)} {unit}" if math.isfinite(top) else None

@@ -58,7 +58,9 @@ class Worth:
         room = (store.soc_max - store.soc_min) * store.capacity
         refilled = min(int(taken.searchsorted(room)), (len(order) - 1) // 2)
         to_put_back = prices[order[refilled]] / store.charge_efficiency
-        in_use = (prices[order[-1]] - store.cycle_cost) * store.discharge_efficiency
+        # Behind a converter the price includes its loss, and energy on the way out loses that again.
+        reaching = self._site.gain_of(asset) ** 2 or 1.0
+        in_use = (prices[order[-1]] * reaching - store.cycle_cost) * store.discharge_efficiency
         return max(_SHARE * float(min(to_put_back, in_use)), least)
 
 

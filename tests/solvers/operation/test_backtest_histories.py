@@ -89,6 +89,11 @@ def test_it_reports_the_forecasts_errors():
     assert errors.coverage > 0.7
 
 
+def test_it_says_when_a_run_only_spent_its_store():
+    request = last_hours(metered(renewables=[]), hours=3)
+    assert "3 kWh less in the stores than perfect foresight does" in " ".join(simulate(request).warnings)
+
+
 def test_a_gap_is_run_as_the_day_before_and_said_so():
     request = last_hours(office())
     demand_of(request)[-8:-6] = None, None

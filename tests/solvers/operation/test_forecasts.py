@@ -103,6 +103,21 @@ def test_gaps_and_a_stuck_meter_are_left_out():
     assert "demand repeats one value for hours, as a stuck meter does" in warnings
 
 
+@pytest.mark.parametrize("place", [-1, -200])
+def test_a_wild_reading_is_left_out(place):
+    history = measured(noisy(working_hours, 0.3), after=2)
+    history["values"][place] = 65535
+    start = hours_from(MONDAY, 2)
+    made, warnings = forecast(history, start=start)
+    assert made.high == pytest.approx(expected(working_hours, start), abs=3)
+    assert "demand has readings far beyond all its others" in warnings
+
+
+def test_a_prior_without_its_time_is_refused():
+    with pytest.raises(ValidationError, match="Must be stamped with its time"):
+        forecast(measured(working_hours), prior=[1] * 24)
+
+
 def test_a_prior_is_corrected_by_its_errors():
     noise = random.Random(2)
     weather = {hour: noise.uniform(0, 20) for hour in range(-28 * 24, 24)}

@@ -80,6 +80,17 @@ def test_a_store_at_its_target_does_not_cover_the_site():
     assert found.words == ["hold", "hold"]
 
 
+def test_a_store_that_nears_its_target_keeps_to_its_setpoint():
+    found = control([2, 2, 2], {"import_price": 1}, storage=[STORE | {"soc_initial": 1, "soc_targets": 0.3}])
+    assert found.grid_max == [0, 0, None]
+
+
+def test_the_limits_within_a_meter_s_interval_have_its_peak_as_their_mean():
+    grid = {"import_price": 1, "demand_charges": [{"price": 50, "peak_so_far": 8, "interval_minutes": 60}]}
+    fields = {"storage": [], "step_minutes": 30, "start": "2026-06-01T00:00:00Z"}
+    assert control([11, 3, 5, 3], grid, **fields).grid_max == pytest.approx([12, 4, 8, 8])
+
+
 def test_a_vehicle_is_not_in_the_order():
     car = STORE | {"name": "car", "usage": [0, 1]}
     assert control([1, 1], {"import_price": 1}, storage=[car, STORE]).order == ["battery"]

@@ -54,6 +54,20 @@ def test_at_a_flat_price_a_lossy_store_still_covers_the_site():
     assert solve(request).schedule.grid == pytest.approx([0, 0])
 
 
+def test_and_so_does_a_store_behind_a_lossy_inverter():
+    inverter = {
+        "name": "inverter",
+        "from": "dc",
+        "to": "main",
+        "p_max": 5,
+        "efficiency": 0.9,
+        "reversible": True,
+    }
+    request = metered(hours=2, grid={"import_price": 0.3}, buses=[{"name": "dc"}], converters=[inverter])
+    result = solve(with_battery(request, bus="dc", soc_initial=1))
+    assert (result.schedule.grid, result.control.words) == (pytest.approx([0, 0]), ["cover the site"] * 2)
+
+
 @pytest.mark.parametrize("stated", [{"soc_final": 0.8}, {"final_value": 0.5}, {"usage": 0.1}])
 def test_a_stated_end_and_a_vehicle_get_no_value(stated):
     result = solve(with_battery(metered(), soc_initial=0.8, **stated))

@@ -1,4 +1,4 @@
-"""Finding where a meter repeated one reading, and measured nothing."""
+"""Finding where a meter measured nothing: it repeated one reading, or gave one that cannot be true."""
 
 from dataclasses import dataclass, replace
 
@@ -11,6 +11,22 @@ from solvers.operation.forecasts.record import Record
 LONG_SECONDS, _LONG_VALUES = 3 * 3600, 6
 #: A value with so many long runs is one that the series really takes, such as a tariff's or a limit's.
 _USUAL_RUNS = 4
+#: A reading is wild if it is outside the middle 98% of them by so many times their range.
+_WILD = 20
+
+
+def believable(record: Record) -> tuple[float, float]:
+    """The lowest and the highest reading that is not wild."""
+    known = record.known()
+    low, high = np.quantile(known, [0.01, 0.99], method="nearest") if known.size else (0, 0)
+    reach = _WILD * max(high - low, abs(high), abs(low)) or np.inf
+    return low - reach, high + reach
+
+
+def without_wild(record: Record, bounds: tuple[float, float]) -> Record:
+    """With a gap in place of each reading outside the bounds. The same object if there is none."""
+    is_wild = (record.values < bounds[0]) | (record.values > bounds[1])
+    return replace(record, values=np.where(is_wild, np.nan, record.values)) if is_wild.any() else record
 
 
 @dataclass(frozen=True)
