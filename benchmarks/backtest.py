@@ -67,7 +67,7 @@ def whole_period(days: int, peer_seconds: float) -> None:
     tenth = max(1, len(resident) // 10)
     rows = [
         ("Re-plans", f"{plans:,}"),
-        ("Whole backtest, with the baseline and perfect foresight", f"{seconds:.1f} s"),
+        ("Whole backtest, with its three other runs", f"{seconds:.1f} s"),
         ("A re-plan, on that count", f"{1000 * seconds / plans:.1f} ms"),
         ("Times faster than PyPSA", f"{peer_seconds * plans / seconds:.0f}"),
         ("Most resident memory in the first tenth of the re-plans", f"{max(resident[:tenth]):.1f} MB"),

@@ -10,7 +10,7 @@ from solvers.operation.forecasts.slots import Slots
 #: The errors of the forecasts on so many past days give the spread.
 ERROR_DAYS = 42
 #: They are scaled by how calm or wild so many last days were, within these bounds.
-_RECENT_DAYS, _NARROWEST, _WIDEST = 5, 0.8, 2.0
+_RECENT_DAYS, _NARROWEST, _WIDEST = 5, 0.9, 2.0
 
 
 class DayModel:
