@@ -39,7 +39,7 @@ class Margin(NamedTuple):
     def kept(self, plan: Plan, hours: Floats) -> Floats:
         """(T, R): the energy that it takes up in each reservoir, above the floor and the targets."""
         stores = self.reservoirs
-        spare = (stores.levels(plan.flows, hours) - np.maximum(stores.floor, stores.target)).clip(0)
+        spare = (stores.levels(plan.flows, hours) - stores.least_levels()).clip(0)
         held = spare @ self.levels
         used = (held + self.short(plan, hours).clip(max=0)).clip(0)
         return spare * (self.levels > 0) * (used / np.where(held > 0, held, 1))[:, None]

@@ -164,6 +164,10 @@ class Reservoirs(NamedTuple):
             overrun=overrun,
         )
 
+    def least_levels(self) -> Floats:
+        """(T, R): the floor, or a target where that is higher."""
+        return np.maximum(self.floor, self.target)
+
     def drawn(self, flows: Floats, hours: Floats) -> Floats:
         """(T, R): what a table of all flows takes out of each level."""
         own = flows[:, self.flow]

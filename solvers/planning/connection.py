@@ -44,6 +44,14 @@ class Connection:
         sources = self.gain[flows.bus] * (flows.role == Role.SOURCE)
         return self.system.buses.load @ self.gain - flows.high @ sources
 
+    @cached_property
+    def level_weights(self) -> Floats:
+        """(R,): what a unit of each level would deliver at the link, or 0."""
+        weights = np.zeros(len(self.system.reservoirs.flow))
+        for asset in self.stores:
+            weights[asset.reservoir] = self.gain_of(asset) * asset.store.discharge_efficiency
+        return weights
+
     def gain_of(self, store: StorageAsset) -> float:
         return float(self.gain[self.system.flows.bus[store.flow]])
 

@@ -69,6 +69,10 @@ class Horizon:
         on_the_clock = datetime.combine(day, time(), self.zone or self.start.tzinfo)
         return seconds_between(self.start, on_the_clock + timedelta(minutes=minutes))
 
+    def midnight(self) -> float:
+        """From the start back to the beginning of its local day, so 0 or less."""
+        return self.seconds_to(self.local(0).date())
+
     def kind_of(self, day: date) -> int:
         return HOLIDAY if day in self.holidays else day.weekday()
 

@@ -64,15 +64,9 @@ class Period:
 
     def draft(self, first: int, last: int, forecasts: Forecasts | None = None) -> Problem:
         """The steps from `first` to just before `last`. It is not yet `settled`, so no state is applied."""
-        lists = [
-            (
-                place,
-                (
-                    forecasts[place].values if forecasts and place in forecasts else values[first:last]
-                ).tolist(),
-            )
-            for place, values in self.series.items()
-        ]
+        cut = {place: values[first:last] for place, values in self.series.items()}
+        cut |= {place: forecast.values for place, forecast in (forecasts or {}).items()}
+        lists = [(place, values.tolist()) for place, values in cut.items()]
         draft: Problem = replaced(self.site, [*lists, (("start",), self.instant(first))])
         return draft
 

@@ -35,9 +35,9 @@ def thresholds(
         is_empty=(levels[:, r] <= stores.floor[r] + close).tolist(),
         is_full=(levels[:, r] >= stores.ceiling[r] - close).tolist(),
     )
-    return (loss / stores.drain_efficiency[r] + forward) / gain, (
-        worth * stores.fill_efficiency[r] + backward
-    ) * gain
+    to_give = (loss / stores.drain_efficiency[r] + forward) / gain
+    to_take = (worth * stores.fill_efficiency[r] + backward) * gain
+    return to_give, to_take
 
 
 def _is_kept(r: int, findings: Findings, levels: Floats) -> Bools:

@@ -45,9 +45,7 @@ def _with_levels(system: System, cost: CostFunction, open_ended: list[int], plan
     levels, final_low, target = system.levels(plan) - rounding, stores.final_low.copy(), stores.target
     for margin in cost.margins:
         kept = margin.kept(plan, system.hours) - rounding
-        target = np.where(
-            kept > 0, np.maximum(target, np.maximum(stores.floor, stores.target) + kept), target
-        )
+        target = np.where(kept > 0, np.maximum(target, stores.least_levels() + kept), target)
     last = np.minimum(np.minimum(levels[-1], stores.initial), stores.final_high)
     final_low[open_ended] = np.maximum(final_low, last)[open_ended]
     return replace(system, reservoirs=stores._replace(target=target, final_low=final_low))

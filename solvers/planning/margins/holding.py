@@ -9,7 +9,7 @@ from solvers.core.costs import CostFunction
 from solvers.core.margins import Margin
 from solvers.planning.connection import Connection
 from solvers.planning.margins import surprises
-from solvers.planning.margins.limiter import Limiter, level_weights
+from solvers.planning.margins.limiter import Limiter
 from solvers.planning.margins.net_load import NetLoad
 from solvers.planning.margins.peaks import PeakLevels
 
@@ -24,7 +24,7 @@ class Holding:
     def __init__(self, site: Connection, caution: float, energy_price: float) -> None:
         self._site, self._system, self._factor = site, site.system, _MOST_FACTOR * caution
         stores, steps = site.system.reservoirs, site.system.steps
-        self._weights = level_weights(site)
+        self._weights = site.level_weights
         #: (T,): the spare power to keep for surprises.
         self.power = np.zeros(steps)
         #: (P,): for each of the link's peaks, the import that counts as paid for.
@@ -100,8 +100,7 @@ class Holding:
             self._add(wanted, price * hours, levels=self._weights / hours, rating=rating)
 
     def _not_to_be_used(self) -> Floats:
-        stores = self._system.reservoirs
-        return np.maximum(stores.target, stores.floor) @ self._weights
+        return self._system.reservoirs.least_levels() @ self._weights
 
     def _add(
         self,

@@ -18,7 +18,7 @@ class Limiter(NamedTuple):
 
     @classmethod
     def of(cls, site: Connection) -> "Limiter":
-        stores, flows, weight = site.system.reservoirs, site.system.flows, level_weights(site)
+        stores, flows, weight = site.system.reservoirs, site.system.flows, site.level_weights
         gain, own = weight / stores.drain_efficiency, stores.flow
         trips = (stores.fill_efficiency * weight * gain)[weight > 0]
         return cls(
@@ -45,11 +45,3 @@ class Limiter(NamedTuple):
     def _drawn(self, excess: Floats, hours: Floats) -> Floats:
         power = np.minimum(np.maximum(excess, -self.most_taken), self.most_given)
         return np.maximum(power, power * self.round_trip) * hours
-
-
-def level_weights(site: Connection) -> Floats:
-    """(R,): what a unit of each level would deliver at the link, or 0."""
-    weights = np.zeros(len(site.system.reservoirs.flow))
-    for asset in site.stores:
-        weights[asset.reservoir] = site.gain_of(asset) * asset.store.discharge_efficiency
-    return weights

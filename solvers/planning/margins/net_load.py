@@ -46,7 +46,7 @@ class NetLoad:
         """The days that end at the midnight before the start, in steps that divide a day."""
         horizon = self._site.problem.horizon()
         per_day = max(1, round(DAY / 60 / max(horizon.step_minutes, 5)))
-        start = horizon.instant(horizon.seconds_to(horizon.local(0).date()) - PAST_DAYS * DAY)
+        start = horizon.instant(horizon.midnight() - PAST_DAYS * DAY)
         steps, minutes = PAST_DAYS * per_day, DAY / 60 / per_day
         return replace(horizon, start=start, steps=steps, step_minutes=minutes, first_step_minutes=None)
 
@@ -64,7 +64,7 @@ class NetLoad:
     def on_past_days(self, values: Floats | float) -> Floats:
         """A series of the horizon, repeated at the same times of day."""
         horizon, per_day = self._site.problem.horizon(), self.past.steps // PAST_DAYS
-        midnight = horizon.seconds_to(horizon.local(0).date())
+        midnight = horizon.midnight()
         seconds = (midnight + (np.arange(per_day) + 0.5) * DAY / per_day) % DAY
         steps = np.minimum(np.searchsorted(horizon.edges, seconds, "right") - 1, horizon.steps - 1)
         return np.tile(series(values, horizon.steps)[steps], (PAST_DAYS, 1))

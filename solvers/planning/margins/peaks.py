@@ -63,9 +63,8 @@ class PeakLevels:
         def month_of(entry: tuple[int, Peak]) -> tuple[float, float]:
             return entry[1].begins, entry[1].ends
 
-        horizon = self._site.problem.horizon()
         outlooks: dict[int, tuple[Outlook, int]] = {}
-        midnight = horizon.seconds_to(horizon.local(0).date())
+        midnight = self._site.problem.horizon().midnight()
         billed = sorted(((p, k) for p, k in enumerate(self._peaks) if k.charge in monthly), key=month_of)
         for (begins, ends), peaks in groupby(billed, month_of):
             paid = np.array([charges[k].peak_so_far * (begins <= midnight + 1) for k in monthly])

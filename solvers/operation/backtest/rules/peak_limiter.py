@@ -9,6 +9,7 @@ from solvers.core.arrays import Bools, Floats
 from solvers.operation.backtest.period import Period
 from solvers.operation.backtest.plant.readings import numbers, readings
 from solvers.operation.backtest.rules.meters import LONGEST_MONTH_HOURS, Meters
+from solvers.planning.margins.limiter import Limiter
 from solvers.schema.grid import Grid
 from solvers.schema.horizon import SAME_INSTANT
 from solvers.schema.periods import Period as Billed
@@ -24,7 +25,7 @@ class PeakLimiter:
         self._period, self._meters, self._charges = period, meters, grid.demand_charges
         self._places = [("grid", "demand_charges", k, "window") for k in range(len(self._charges))]
         self._windows = [readings(period, *place) for place in self._places]
-        self._battery = _Battery(period, stores)
+        self._stores = _as_one(period, stores)
         self._day, self._month = period.steps_in(24), period.steps_in(LONGEST_MONTH_HOURS)
         self._months = _first_steps(period, "month", grid.billing_day)
         self._renewals = [_first_steps(period, charge.period, grid.billing_day) for charge in self._charges]
@@ -73,30 +74,29 @@ class PeakLimiter:
             low, high = 0.0, highest
             for _ in range(_HALVINGS):
                 middle = (low + high) / 2
-                holds = self._battery.holds(net, np.where(windows[k], np.minimum(limits, middle), limits))
+                holds = self._holds(net, np.where(windows[k], np.minimum(limits, middle), limits))
                 low, high = (low, middle) if holds else (middle, high)
             levels[k], limits = high, np.where(windows[k], np.minimum(limits, high), limits)
         return levels
 
+    def _holds(self, net: Floats, limits: Floats) -> bool:
+        """Whether the stores, from full, keep the import under the limits."""
+        hours = np.full(len(net), self._period.step_hours)
+        return not self._stores.left_over(net - limits, hours, self._stores.room).any()
 
-class _Battery:
-    """Some stores as one."""
 
-    def __init__(self, period: Period, places: list[int]) -> None:
-        stores, self._hours = [period.site.storage[i] for i in places], period.step_hours
-        self._charge_limit, self._discharge_limit = (
-            sum(float(np.median(numbers(period, "storage", i, field))) for i in places)
-            for field in ("charge_limit", "discharge_limit")
-        )
-        self._energy = sum((s.soc_max - s.soc_min) * s.capacity * s.discharge_efficiency for s in stores)
-        self._round_trip = min(s.charge_efficiency * s.discharge_efficiency for s in stores)
-
-    def holds(self, net: Floats, limits: Floats) -> bool:
-        """Whether, from full, it keeps the import under the limits by recharging whenever it is below."""
-        power = np.maximum(net - limits, -self._charge_limit)
-        given = np.where(power > 0, power, power * self._round_trip).cumsum() * self._hours
-        depth = given - np.minimum(np.minimum.accumulate(given), 0)
-        return bool(power.max() <= self._discharge_limit and depth.max() <= self._energy)
+def _as_one(period: Period, places: list[int]) -> Limiter:
+    stores = [period.site.storage[i] for i in places]
+    most_given, most_taken = (
+        sum(float(np.median(numbers(period, "storage", i, field))) for i in places)
+        for field in ("discharge_limit", "charge_limit")
+    )
+    return Limiter(
+        room=sum((s.soc_max - s.soc_min) * s.capacity * s.discharge_efficiency for s in stores),
+        most_given=most_given,
+        most_taken=most_taken,
+        round_trip=min(s.charge_efficiency * s.discharge_efficiency for s in stores),
+    )
 
 
 def _first_steps(period: Period, billed: Billed | None, billing_day: int) -> set[int]:
