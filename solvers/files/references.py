@@ -15,8 +15,9 @@ from solvers.files.series.history import HistoryFile
 from solvers.files.series.options import MAX_DAYS, HistoryOptions
 from solvers.schema.base import MAX_STEPS, Input, Instant, Location, StepMinutes, Zone, refuse, refuse_all
 from solvers.schema.horizon import DAY, MINUTES_A_DAY, count_back, seconds_between
+from solvers.schema.places import replaced, summary_at
 from solvers.schema.problem import Problem
-from solvers.schema.series import History, replaced, summary_at
+from solvers.schema.series import History
 from solvers.schema.state import State
 from solvers.schema.zones import load_zone
 

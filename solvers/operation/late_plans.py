@@ -18,9 +18,10 @@ from solvers.results.tables import setpoint_series
 from solvers.schema.flexible_load import FlexibleLoad
 from solvers.schema.generator import Generator
 from solvers.schema.horizon import SAME_INSTANT
+from solvers.schema.places import find_series, replaced
 from solvers.schema.problem import Problem, Units
 from solvers.schema.result import Result, Schedule, StorageSchedule
-from solvers.schema.series import at, find_series, replaced
+from solvers.schema.series import at
 from solvers.schema.state import State
 from solvers.schema.storage import Storage
 

@@ -43,9 +43,10 @@ from solvers.schema.grid import Grid
 from solvers.schema.horizon import SAME_INSTANT, Horizon, hours_of_steps, seconds_between
 from solvers.schema.losses import Losses
 from solvers.schema.network import MAX_BUSES, MAX_LINES, Bus, Converter, Line
+from solvers.schema.places import replaced
 from solvers.schema.renewable import Renewable
 from solvers.schema.resolution import resolve_time
-from solvers.schema.series import Demand, FloorSeries, History, replaced
+from solvers.schema.series import Demand, FloorSeries, History
 from solvers.schema.state import State
 from solvers.schema.storage import Storage
 from solvers.schema.windows import Window, daily_windows, whole_horizon

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 from solvers.schema import forecasting
 from solvers.schema.base import MAX_STEPS, Faults, Location, refuse, refuse_any
 from solvers.schema.horizon import SAME_INSTANT, Horizon, count_back, seconds_between
-from solvers.schema.series import ByClock, History, find_series, replaced, summary_at
+from solvers.schema.places import find_series, replaced, summary_at
+from solvers.schema.series import ByClock, History
 
 if TYPE_CHECKING:
     from solvers.schema.problem import Problem

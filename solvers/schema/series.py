@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
-from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import (
     AfterValidator,
@@ -304,7 +304,7 @@ def _series_of(number: Any, low: float, high: float, shortest: int = 0, *, histo
 
 
 @dataclass(frozen=True)
-class _StepTakes:
+class StepTakes:
     """Marks the type of a series of which a step does not take the mean."""
 
     summary: Summary
@@ -331,9 +331,9 @@ else:
     Series = _series_of(Number, -LARGEST, LARGEST)
     NonNegativeSeries = _series_of(NonNegative, 0, LARGEST)
     # A floor or a ceiling must hold at every instant, so a step takes its strictest value.
-    FloorSeries = Annotated[NonNegativeSeries, _StepTakes(Summary.HIGHEST)]
-    FractionFloorSeries = Annotated[_series_of(Fraction, 0, 1), _StepTakes(Summary.HIGHEST)]
-    CeilingSeries = Annotated[NonNegativeSeries, _StepTakes(Summary.LOWEST)]
+    FloorSeries = Annotated[NonNegativeSeries, StepTakes(Summary.HIGHEST)]
+    FractionFloorSeries = Annotated[_series_of(Fraction, 0, 1), StepTakes(Summary.HIGHEST)]
+    CeilingSeries = Annotated[NonNegativeSeries, StepTakes(Summary.LOWEST)]
     RatioSeries = _series_of(Annotated[float, Field(strict=True, ge=1e-3, le=1e4)], 1e-3, 1e4)
     FlagSeries = Annotated[
         Annotated[Flag, Tag(ONE)]
@@ -351,89 +351,3 @@ def at(series: Any, step: int) -> Any:
 def as_list(series: Any, steps: int = 1) -> list[Any]:
     """A resolved series as a list, with a single value repeated `steps` times."""
     return series if isinstance(series, list) else [series] * steps
-
-
-def _mentions_series(annotation: Any) -> bool:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return issubclass(annotation, ByClock) or bool(_fields_with_series(annotation))
-    return any(map(_mentions_series, get_args(annotation)))
-
-
-@cache
-def _fields_with_series(model: type[BaseModel]) -> dict[str, bool]:
-    """Each with whether it is a list of models. A new field is found by its annotation alone."""
-    return {
-        name: get_origin(field.annotation) is list
-        for name, field in model.model_fields.items()
-        if _mentions_series(field.annotation)
-    }
-
-
-def find_series(model: BaseModel) -> list[tuple[Location, Any]]:
-    """Every series below a model that is not a single value, with its place."""
-    found: list[tuple[Location, Any]] = []
-    _find_in_fields(model, (), found)
-    return found
-
-
-def _find_in_fields(model: BaseModel, place: Location, found: list[tuple[Location, Any]]) -> None:
-    for name, lists_models in _fields_with_series(type(model)).items():
-        value = getattr(model, name)
-        if value is None or type(value) is float:
-            continue
-        if lists_models:
-            for i, item in enumerate(value):
-                _find_in_fields(item, (*place, name, i), found)
-        else:
-            _find(value, (*place, name), found)
-
-
-def _find(value: Any, place: Location, found: list[tuple[Location, Any]]) -> None:
-    # Asking whether something is a model is slow, and a network has thousands of lists.
-    if type(value) is list or isinstance(value, Stamped | ByClock | History):
-        found.append((place, value))
-    elif isinstance(value, dict):
-        for key, item in value.items():
-            _find(item, (*place, key), found)
-    elif isinstance(value, BaseModel):
-        _find_in_fields(value, place, found)
-
-
-def summary_at(model: type[BaseModel], place: Location) -> Summary:
-    """What a step takes of the series at a place below a model. The mean, if there is no such field."""
-    return _summaries(model).get(tuple(key for key in place if isinstance(key, str)), Summary.MEAN)
-
-
-@cache
-def _summaries(model: type[BaseModel]) -> dict[tuple[str, ...], Summary]:
-    """The marked series below a model, by the names of the fields that lead to each."""
-    found: dict[tuple[str, ...], Summary] = {}
-    for name in _fields_with_series(model):
-        field = model.model_fields[name]
-        for part in _parts_of([field.annotation, *field.metadata]):
-            if isinstance(part, _StepTakes):
-                found[(name,)] = part.summary
-            elif isinstance(part, type) and issubclass(part, BaseModel):
-                found |= {(name, *below): summary for below, summary in _summaries(part).items()}
-    return found
-
-
-def _parts_of(annotations: Iterable[Any]) -> Iterator[Any]:
-    for annotation in annotations:
-        yield annotation
-        yield from _parts_of(get_args(annotation))
-
-
-def replaced(part: Any, changes: list[tuple[Location, Any]]) -> Any:
-    """A copy of a model, list or dictionary with new values at some places below it."""
-    if not changes[0][0]:
-        return changes[0][1]
-    below: dict[Any, list[tuple[Location, Any]]] = {}
-    for place, value in changes:
-        below.setdefault(place[0], []).append((place[1:], value))
-    if isinstance(part, BaseModel):
-        return part.model_copy(update={key: replaced(getattr(part, key), c) for key, c in below.items()})
-    copy = part.copy()
-    for key, inner in below.items():
-        copy[key] = replaced(part[key], inner)
-    return copy

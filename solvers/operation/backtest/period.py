@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from solvers.schema.base import Location
 from solvers.schema.forecasting import Forecasts
 from solvers.schema.horizon import Horizon
+from solvers.schema.places import replaced
 from solvers.schema.problem import Problem
-from solvers.schema.series import ByClock, History, replaced
+from solvers.schema.series import ByClock, History
 
 
 @dataclass(frozen=True)

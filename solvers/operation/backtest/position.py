@@ -12,9 +12,9 @@ from solvers.operation.backtest import loads
 from solvers.operation.backtest.period import Period, settled
 from solvers.operation.backtest.plans import PlanInForce
 from solvers.schema.decisions import Decisions
+from solvers.schema.places import replaced
 from solvers.schema.problem import Problem
 from solvers.schema.result import Schedule
-from solvers.schema.series import replaced
 from solvers.schema.state import FlexibleLoadState, GridState, State
 
 

@@ -13,16 +13,9 @@ from solvers.operation.backtest.histories import default_start, happened
 from solvers.operation.backtest.period import Period, settled
 from solvers.schema.base import Input, Location, refuse, refuse_all, suggest
 from solvers.schema.horizon import SAME_INSTANT, Horizon, seconds_between
+from solvers.schema.places import find_series, replaced, summary_at
 from solvers.schema.problem import Problem
-from solvers.schema.series import (
-    MAX_STAMPED_VALUES,
-    ByClock,
-    History,
-    Stamped,
-    find_series,
-    replaced,
-    summary_at,
-)
+from solvers.schema.series import MAX_STAMPED_VALUES, ByClock, History, Stamped
 from solvers.schema.zones import load_zone
 
 #: The request sets these for the whole backtest.

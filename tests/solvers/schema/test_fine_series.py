@@ -7,7 +7,7 @@ import pytest
 from solvers import Request, solve
 from solvers.files.requests import read_request
 from solvers.operation.backtest.reading import read_forecast
-from solvers.schema.series import find_series
+from solvers.schema.places import find_series
 
 START = "2026-06-01T00:00:00+02:00"
 TIMES = {"start": START, "end": "2026-06-01T03:00:00+02:00", "timezone": "Europe/Berlin"}
