@@ -48,6 +48,8 @@ class Settings(BaseSettings):
     lease_seconds: Annotated[float, Field(ge=0.2, le=86_400)] = 30
     grace_seconds: Duration = 60
     retention_days: Duration | None = None
+    thin_after_days: Duration = 7
+    keep_site_days: Duration = 800
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     api_keys: Annotated[list[tuple[str, SecretStr]], NoDecode] = []
@@ -67,6 +69,8 @@ class Settings(BaseSettings):
     max_study_jobs: PositiveInt = 2_000
     max_queued_jobs: PositiveInt = 10_000
     max_sites: PositiveInt = 1_000
+    max_channels: PositiveInt = 100
+    max_readings: PositiveInt = 250_000
 
     @field_validator("log_level", mode="before")
     @classmethod

@@ -1,7 +1,7 @@
 """What a worker changes. Each write after the claim carries its token, so a late one changes nothing."""
 
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Double, bindparam, case, delet
 
 from store import reading, tallies
 from store.database import Database
+from store.packing import packed
 from store.tables import ACTIVE, HAS_PARTS, NOW, documents, jobs, traces
 
 
@@ -25,6 +26,8 @@ class Claim:
     seed: int | None
     time_limit: float
     request: str
+    #: Set if the service's own timer made it.
+    replan: str | None = None
 
 
 class TraceBatch(NamedTuple):
@@ -35,7 +38,10 @@ class TraceBatch(NamedTuple):
 
 @dataclass(frozen=True)
 class Ending:
-    """`code` is `succeeded`, with documents, or a failure's code, with its `error`."""
+    """`code` is `succeeded`, with documents, or a failure's code, with its `error`.
+
+    A document called `request` replaces the one that the job was queued with.
+    """
 
     code: str
     error: str | None = None
@@ -44,6 +50,8 @@ class Ending:
     gap: float | None = None
     #: From `summaries.figures`.
     figures: str | None = None
+    #: More to write in the same transaction, if the ending is stored.
+    besides: Callable[[Connection], None] | None = None
 
 
 _LEASE = NOW + bindparam("lease", type_=Double)
@@ -58,7 +66,7 @@ _CLAIM = (
         deadline=NOW + jobs.c.time_limit + bindparam("grace", type_=Double),
         started_at=case((HAS_PARTS, jobs.c.started_at), else_=NOW),
     )
-    .returning(*jobs.c["seq", "id", "kind", "turn", "token", "attempts", "seed", "time_limit"])
+    .returning(*jobs.c["seq", "id", "kind", "turn", "token", "attempts", "seed", "time_limit", "replan"])
     .returning(jobs.c.study_seq.label("whole_seq"))
 )
 _START_WHOLE = (
@@ -69,6 +77,9 @@ _RENEW = update(jobs).where(_HELD).values(lease_until=_LEASE)
 _FINISH = update(jobs).where(_HELD).values(finished_at=NOW, progress=1)
 _DROP_BATCHES = delete(traces).where(
     traces.c.job_seq == bindparam("job"), traces.c.first_iteration >= bindparam("first")
+)
+_DROP_REQUEST = delete(documents).where(
+    documents.c.job_seq == bindparam("job"), documents.c.name == "request"
 )
 _INSERT_BATCH, _INSERT_DOCUMENT = insert(traces), insert(documents)
 _part = jobs.alias("part")
@@ -101,20 +112,28 @@ def _fence(claim: Claim) -> dict[str, Any]:
     return {"job": claim.seq, "held": claim.token}
 
 
-def _append(connection: Connection, claim: Claim, batches: Sequence[TraceBatch]) -> None:
-    if batches:
+def _trace_rows(claim: Claim, batches: Sequence[TraceBatch]) -> list[dict[str, Any]]:
+    return [
+        {"job_seq": claim.seq, "first_iteration": first, "last_iteration": last, "packed": packed(points)}
+        for first, last, points in batches
+    ]
+
+
+def _append(connection: Connection, claim: Claim, rows: list[dict[str, Any]]) -> None:
+    if rows:
         # The same points come again after a commit whose acknowledgement was lost.
-        connection.execute(_DROP_BATCHES, {"job": claim.seq, "first": batches[0].first_iteration})
-        connection.execute(_INSERT_BATCH, [{"job_seq": claim.seq, **batch._asdict()} for batch in batches])
+        connection.execute(_DROP_BATCHES, {"job": claim.seq, "first": rows[0]["first_iteration"]})
+        connection.execute(_INSERT_BATCH, rows)
 
 
 def heartbeat(database: Database, claim: Claim, progress: float, batches: Sequence[TraceBatch] = ()) -> bool:
     """Renew the lease and add to the trace. False if the job was cancelled, deleted or given to another."""
+    trace = _trace_rows(claim, batches)
     with database.write() as connection:
         values = _fence(claim) | {"lease": database.lease, "progress": progress}
         if not connection.execute(_RENEW, values).rowcount:
             return False
-        _append(connection, claim, batches)
+        _append(connection, claim, trace)
         return True
 
 
@@ -122,14 +141,22 @@ def finish(database: Database, claim: Claim, ending: Ending, batches: Sequence[T
     """Store the ending, unless the job is no longer this claim's."""
     status = "failed" if ending.error else "succeeded"
     values = _fence(claim) | {"status": status, "error": ending.error, "figures": ending.figures}
-    rows = [{"job_seq": claim.seq, "name": name, "body": body} for name, body in ending.documents.items()]
+    rows = [
+        {"job_seq": claim.seq, "name": name, "packed": packed(body)}
+        for name, body in ending.documents.items()
+    ]
+    trace = _trace_rows(claim, batches)
     counted = tallies.observed("seconds", ending.seconds) | tallies.observed("gap", ending.gap)
     with database.write() as connection:
         if not connection.execute(_FINISH, values).rowcount:
             return False
-        _append(connection, claim, batches)
+        _append(connection, claim, trace)
+        if "request" in ending.documents:
+            connection.execute(_DROP_REQUEST, {"job": claim.seq})
         if rows:
             connection.execute(_INSERT_DOCUMENT, rows)
+        if ending.besides:
+            ending.besides(connection)
         tallies.add(connection, counted | {("ended", ending.code): 1})
         return True
 

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Row, select
 
 from store.database import Database
-from store.tables import jobs
+from store.tables import SUCCEEDED, jobs
 
 _PLANS = select(
     *jobs.c["seq", "client", "site", "followed", "starts_at", "ends_at", "created_at", "finished_at"]
-).where(jobs.c.status == "succeeded")
+).where(jobs.c.status == SUCCEEDED)
 _Plan = Row[*tuple[Any, ...]]
 
 

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, Double, bindparam, delete, func, insert, lite
 
 from store import reading, sites, tallies
 from store.database import Database
+from store.packing import packed
 from store.summaries import Period
 from store.tables import ACTIVE, NOW, documents, jobs, outbox
 
@@ -45,6 +46,8 @@ class Draft:
     follows: str | None = None
     followed: str | None = None
     period: Period = field(default_factory=Period)
+    #: Whether it cancels its site's queued jobs.
+    supersedes: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,13 @@ _EARLIER = (
 _QUEUED = select(func.count()).where(_MINE, jobs.c.kind == bindparam("kind"), jobs.c.status == "queued")
 _INSERT = insert(jobs).values(created_at=NOW, progress=0, attempts=0).returning(jobs.c.seq, jobs.c.id)
 _INSERT_DOCUMENT = insert(documents)
+# The site is written as an expression, so that the search is among the queued jobs and not all of the site's.
+_SUPERSEDE = (
+    update(jobs)
+    .where(jobs.c.client == bindparam("owner"), jobs.c.kind == "job", jobs.c.status == "queued")
+    .where(jobs.c.site + "" == bindparam("of_site"))
+    .values(status="cancelled", finished_at=NOW)
+)
 
 
 def submit(
@@ -73,12 +83,14 @@ def submit(
     most_sites: int | None = None,
 ) -> reading.JobRow:
     """Return the new job or whole, or the one that the idempotency key made before."""
+    request = packed(draft.request)
     with database.write() as connection:
         database.take_turns(connection, f"submit {client}")
         if idempotency and (row := _earlier(connection, client, idempotency)):
             return row
         if draft.site and most_sites and not sites.has_room_for(connection, client, draft.site, most_sites):
             raise TooManySites
+        superseded = supersede(connection, client, draft.site) if draft.supersedes and draft.site else 0
         # Each kind counts apart, so that a study cannot shut out a day's plan.
         queued = connection.scalar(_QUEUED, {"client": client, "kind": draft.part_kind or draft.kind})
         if (queued or 0) + (len(draft.parts) or 1) > most_queued:
@@ -86,14 +98,26 @@ def submit(
         own: dict[str, Any] = {"status": "waiting"} if draft.parts else {}
         if idempotency:
             own |= {"idempotency_key": idempotency.key, "fingerprint": idempotency.fingerprint}
-        seq, job_id = connection.execute(_INSERT, _row(client, draft) | own).one()
-        connection.execute(_INSERT_DOCUMENT, {"job_seq": seq, "name": "request", "body": draft.request})
-        if draft.callback_url:
-            callback = {"job_seq": seq, "url": draft.callback_url, "attempts": 0, "not_before": 0}
-            connection.execute(insert(outbox), callback)
-        if draft.parts:
-            _insert_parts(connection, client, seq, draft)
+        job_id = enqueue(connection, client, draft, request, **own)
+        tallies.add(connection, {("ended", "cancelled"): superseded})
         return reading.existing(connection, client, job_id)
+
+
+def enqueue(connection: Connection, client: str, draft: Draft, request: bytes, **columns: Any) -> str:
+    """Returns the job's id. `request` is the draft's, already packed."""
+    seq, job_id = connection.execute(_INSERT, _row(client, draft) | columns).one()
+    connection.execute(_INSERT_DOCUMENT, {"job_seq": seq, "name": "request", "packed": request})
+    if draft.callback_url:
+        callback = {"job_seq": seq, "url": draft.callback_url, "attempts": 0, "not_before": 0}
+        connection.execute(insert(outbox), callback)
+    if draft.parts:
+        _insert_parts(connection, client, seq, draft)
+    return str(job_id)
+
+
+def supersede(connection: Connection, client: str, site: str) -> int:
+    """Cancel a site's queued jobs. The caller adds their number to the tallies."""
+    return connection.execute(_SUPERSEDE, {"owner": client, "of_site": site}).rowcount
 
 
 def earlier(database: Database, client: str, idempotency: Idempotency) -> reading.JobRow | None:
@@ -124,7 +148,7 @@ def _insert_parts(connection: Connection, client: str, whole_seq: int, whole: Dr
     ]
     seqs = {job_id: seq for seq, job_id in connection.execute(_INSERT, rows)}
     bodies = [
-        {"job_seq": seqs[row["id"]], "name": "request", "body": part.request}
+        {"job_seq": seqs[row["id"]], "name": "request", "packed": packed(part.request)}
         for row, part in zip(rows, whole.parts, strict=True)
         if part.request
     ]

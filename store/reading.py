@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Row, and_, bindparam, case, func, select
 
 from store.database import Database
-from store.tables import ACTIVE, NOW, documents, jobs, traces, workers
+from store.tables import ACTIVE, BODY, NOW, POINTS, documents, jobs, traces, workers
 
 #: The columns of `SUMMARY`, by name.
 JobRow = Row[*tuple[Any, ...]]
@@ -24,16 +24,14 @@ SUMMARY = select(
     _alive.exists().label("worker_alive"),
     _alive.where(workers.c.ready).exists().label("worker_ready"),
 )
-_result = select(documents.c.body).where(documents.c.job_seq == jobs.c.seq, documents.c.name == "result")
+_result = select(BODY).where(documents.c.job_seq == jobs.c.seq, documents.c.name == "result")
 WHOLE = SUMMARY.add_columns(_result.scalar_subquery().label("result"))
 _NAMED = and_(jobs.c.id == bindparam("id"), jobs.c.client == bindparam("client"))
 _FIND, _FIND_WHOLE = SUMMARY.where(_NAMED), WHOLE.where(_NAMED)
 _STATUSES = select(jobs.c.id, jobs.c.status).where(jobs.c.id.in_(bindparam("ids", expanding=True)))
-_DOCUMENT = select(documents.c.body).where(
-    documents.c.job_seq == bindparam("seq"), documents.c.name == bindparam("name")
-)
+_DOCUMENT = select(BODY).where(documents.c.job_seq == bindparam("seq"), documents.c.name == bindparam("name"))
 _REQUEST = (
-    select(documents.c.body)
+    select(BODY)
     .join(jobs, documents.c.job_seq.in_([jobs.c.seq, jobs.c.study_seq]))
     .where(jobs.c.seq == bindparam("seq"), documents.c.name == "request")
     .order_by(documents.c.job_seq)
@@ -106,7 +104,7 @@ def parts_by_status(database: Database, whole_seqs: Sequence[int]) -> dict[int, 
 def part_outcomes(database: Database, whole_seq: int, name: str) -> Sequence[JobRow]:
     """Each part's `id`, the `body` of its document of that name, and its `error`, in the order submitted."""
     kept = and_(documents.c.job_seq == jobs.c.seq, documents.c.name == name)
-    query = select(jobs.c.id, documents.c.body, jobs.c.error).select_from(jobs.outerjoin(documents, kept))
+    query = select(jobs.c.id, BODY.label("body"), jobs.c.error).select_from(jobs.outerjoin(documents, kept))
     with database.read() as connection:
         return connection.execute(query.where(jobs.c.study_seq == whole_seq).order_by(jobs.c.turn)).all()
 
@@ -118,7 +116,7 @@ def document(database: Database, seq: int, name: str) -> str | None:
 
 def front(database: Database, seq: int) -> list[str]:
     """Every point of a job's front, in order."""
-    query = select(documents.c.name, documents.c.body).where(documents.c.job_seq == seq)
+    query = select(documents.c.name, BODY).where(documents.c.job_seq == seq)
     with database.read() as connection:
         bodies = dict(connection.execute(query.where(documents.c.name.like("front/%"))).all())
     return [bodies[f"front/{k}"] for k in range(len(bodies))]
@@ -140,8 +138,9 @@ def request_on(connection: Connection, seq: int) -> str | None:
     return json.dumps({name: study[name] for name in ("problem", "objective") if name in study} | own)
 
 
-def trace_batches(database: Database, seq: int, after: int, most: int) -> Sequence[Row[Any]]:
+def trace_batches(database: Database, seq: int, after: int, most: int) -> Sequence[JobRow]:
     """The first `most` batches that reach past an iteration."""
-    query = select(traces).where(traces.c.job_seq == seq, traces.c.last_iteration > after)
+    query = select(*traces.c["first_iteration", "last_iteration"], POINTS.label("points"))
+    query = query.where(traces.c.job_seq == seq, traces.c.last_iteration > after)
     with database.read() as connection:
         return connection.execute(query.order_by(traces.c.first_iteration).limit(most)).all()

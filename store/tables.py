@@ -10,18 +10,26 @@ from sqlalchemy import (
     ForeignKey,
     Index,
     Integer,
+    LargeBinary,
     MetaData,
     Table,
     Text,
     UniqueConstraint,
+    literal_column,
     select,
+    text,
 )
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
+from store.packing import text_of
+
 #: Work that is split is a *whole*, with a row for each of its *parts*: a study and its trials, for one.
 #: The whole is `waiting` until they end; then it is queued like a job, to combine them.
 ACTIVE = ("waiting", "queued", "running")
+#: Written into a query, since a database uses a partial index only if it can see that the index applies.
+SUCCEEDED = literal_column("'succeeded'", Text)
+RECENT, KEPT = "recent", "kept"
 
 metadata = MetaData(
     naming_convention={
@@ -31,22 +39,26 @@ metadata = MetaData(
         "ix": "ix_%(table_name)s_%(column_0_N_name)s",
     }
 )
-_SEQ = BigInteger().with_variant(Integer, "sqlite")
+SEQ = BigInteger().with_variant(Integer, "sqlite")
+
+
+def _partial_index(*columns: str, where: str) -> Index:
+    return Index(None, *columns, sqlite_where=text(where), postgresql_where=text(where))
 
 
 def _of_job() -> Column[int]:
-    return Column("job_seq", _SEQ, ForeignKey("jobs.seq", ondelete="CASCADE"), primary_key=True)
+    return Column("job_seq", SEQ, ForeignKey("jobs.seq", ondelete="CASCADE"), primary_key=True)
 
 
 jobs = Table(
     "jobs",
     metadata,
-    Column("seq", _SEQ, primary_key=True),
+    Column("seq", SEQ, primary_key=True),
     Column("id", Text, nullable=False, unique=True),
     Column("client", Text, nullable=False),
     Column("kind", Text, nullable=False),  # as in worker/kinds
     # A part's whole, of any kind.
-    Column("study_seq", _SEQ, ForeignKey("jobs.seq", ondelete="CASCADE")),
+    Column("study_seq", SEQ, ForeignKey("jobs.seq", ondelete="CASCADE")),
     # A part's place in its whole, from 1; else 0. The lowest runs first.
     Column("turn", Integer, nullable=False),
     Column("status", Text, nullable=False),
@@ -73,6 +85,7 @@ jobs = Table(
     Column("ends_at", Double),
     Column("period", Text),  # these two are JSON for lists: see summaries.py
     Column("figures", Text),
+    Column("replan", Text),  # null unless the service's own timer made it: RECENT, or KEPT beyond thinning
     UniqueConstraint("client", "idempotency_key"),
     Index(None, "status", "turn", "seq"),
     Index(None, "client", "kind", "seq"),
@@ -80,6 +93,10 @@ jobs = Table(
     Index(None, "client", "site", "seq", "starts_at", "ends_at"),
     Index(None, "study_seq", "status"),
     Index(None, "finished_at"),
+    _partial_index("replan", "finished_at", where="replan IS NOT NULL"),
+    _partial_index(
+        "client", "site", "ends_at", "starts_at", "seq", where="site IS NOT NULL AND status = 'succeeded'"
+    ),
     sqlite_autoincrement=True,
 )
 
@@ -92,8 +109,10 @@ documents = Table(
     metadata,
     _of_job(),
     Column("name", Text, primary_key=True),
-    Column("body", Text, nullable=False),
+    Column("body", Text, nullable=False, default=""),
+    Column("packed", LargeBinary),
 )
+BODY = text_of(documents.c.packed, documents.c.body)
 
 traces = Table(
     "traces",
@@ -101,8 +120,10 @@ traces = Table(
     _of_job(),
     Column("first_iteration", BigInteger, primary_key=True),
     Column("last_iteration", BigInteger, nullable=False),
-    Column("points", Text, nullable=False),
+    Column("points", Text, nullable=False, default=""),
+    Column("packed", LargeBinary),
 )
+POINTS = text_of(traces.c.packed, traces.c.points)
 
 #: A row is written with its job, falls due when that ends, and goes once delivered or given up.
 outbox = Table(

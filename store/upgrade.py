@@ -9,7 +9,7 @@ from sqlalchemy.exc import ProgrammingError
 
 import migrations
 from store.database import Database, Unusable
-from store.tables import metadata
+from store.site_tables import metadata
 
 
 def upgrade(database: Database, revision: str = "head") -> None:

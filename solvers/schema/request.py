@@ -144,6 +144,11 @@ class Request(Question):
         Name | None,
         about("A job's id, or latest for the site's newest plan. It gives the state at start.", "latest"),
     ] = None
+    supersedes: Annotated[
+        Flag,
+        Field(exclude_if=lambda wanted: not wanted),
+        about("Cancels the site's jobs that are still queued.", False),
+    ] = False
     baseline: Annotated[
         Flag, about("Adds the totals with no store discharging and loads run early.", False)
     ] = False
@@ -169,6 +174,8 @@ class Request(Question):
         self.solver.check_against(self, ("solver",))
         if self.follows == "latest" and self.site is None:
             refuse(("follows",), "latest means a site's newest plan, so the request needs a site")
+        if self.supersedes and self.site is None:
+            refuse(("supersedes",), "It cancels a site's queued jobs, so the request needs a site")
         if self.follows and self.problem.start is None:
             refuse(("problem", "start"), "Required with follows: the state is taken at this instant")
         if self.uncertainty and not any(source.uncertainty for source in self.problem.renewables):

@@ -8,7 +8,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import MetaData
 
-from store import outbox, tables
+from store import outbox, site_tables, tables
 from store.database import Database, Unusable
 from store.upgrade import upgrade
 from tests.support import Server
@@ -67,7 +67,7 @@ def test_a_first_database_is_served_whole(database_url, tmp_path):
 
 def test_the_migrations_build_the_schema_that_the_code_expects(database):
     with database.read() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+        assert compare_metadata(MigrationContext.configure(connection), site_tables.metadata) == []
 
 
 def test_a_database_from_a_later_release_is_left_alone(database):

@@ -1,5 +1,6 @@
 """Other people's databases: poolers, defaults, encodings, mistyped URLs, and backups."""
 
+import random
 import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -151,7 +152,8 @@ def test_a_database_already_in_a_folder_named_tilde_is_still_used(home, tmp_path
 def test_a_backup_ends_although_another_connection_keeps_writing(tmp_path):
     url, done = f"sqlite:///{tmp_path / 'jobs.db'}", threading.Event()
     with opened(url) as database, opened(url) as other, ThreadPoolExecutor(1) as thread:
-        intake.submit(database, "plant", Draft("x" * 20_000_000, None, "cost", 30), 1)
+        large = random.Random(0).randbytes(10_000_000).hex()
+        intake.submit(database, "plant", Draft(large, None, "cost", 30), 1)
         held = claims.claim_next(other, "worker", 60)
 
         def beat():
@@ -166,7 +168,8 @@ def test_a_backup_ends_although_another_connection_keeps_writing(tmp_path):
         beating.result()
     with closing(sqlite3.connect(tmp_path / "copy.db")) as copy:
         assert copy.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-        assert copy.execute("SELECT length(body) FROM documents").fetchall() == [(20_000_000,)]
+    with closing(Database(f"sqlite:///{tmp_path / 'copy.db'}")) as copy:
+        assert reading.request(copy, held.seq) == large
 
 
 def test_a_backup_that_cannot_be_made_says_why_and_loses_nothing(tmp_path, monkeypatch):

@@ -24,6 +24,7 @@ def split(request: Request, stored: str, limits: Limits) -> Draft:
         callback_url=request.callback_url,
         site=request.site,
         follows=request.follows,
+        supersedes=request.supersedes,
         period=summaries.period(request.problem),
     )
 
