@@ -2,9 +2,10 @@
 
 import threading
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import TypeVar
 
 from sqlalchemy import Connection, create_engine, exc, func, select
 
@@ -12,6 +13,8 @@ from store import address, sqlite
 from store.errors import Unavailable, Unusable
 
 __all__ = ["BUSY_SECONDS", "POOL_SIZE", "Database", "Unavailable", "Unusable"]
+
+Value = TypeVar("Value")
 
 POOL_SIZE = 8
 BUSY_SECONDS = sqlite.BUSY_SECONDS
@@ -93,6 +96,11 @@ class Database:
             self.begin(connection, idle_seconds=max(self.lease, 5))
             yield connection
             connection.commit()
+
+    def delete(self, work: Callable[[Connection], Value]) -> Value:
+        """One transaction that frees space. `work` may be called again after a rollback; keep it small."""
+        with self.write() as connection:
+            return work(connection)
 
     def begin(self, connection: Connection, idle_seconds: float) -> None:
         """SQLite takes the write lock first, since a later upgrade can fail.
