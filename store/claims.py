@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Double, bindparam, case, delete, insert, select, update
 
-from store import reading, tallies
+from store import queue, reading, tallies
 from store.database import Database
 from store.packing import packed
-from store.tables import ACTIVE, HAS_PARTS, NOW, documents, jobs, traces
+from store.queue import Rota
+from store.tables import ACTIVE, HAS_PARTS, LONG, NOW, PLAN, QUEUED, SLOW, documents, jobs, traces
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Claim:
     request: str
     #: Set if the service's own timer made it.
     replan: str | None = None
+    lane: int = 0
 
 
 class TraceBatch(NamedTuple):
@@ -55,7 +57,12 @@ class Ending:
 
 
 _LEASE = NOW + bindparam("lease", type_=Double)
-_HEAD = select(jobs.c.seq).where(jobs.c.status == "queued").order_by(jobs.c.turn, jobs.c.seq).limit(1)
+_HEAD = (
+    select(jobs.c.seq)
+    .where(jobs.c.status == QUEUED, jobs.c.lane == bindparam("of_lane"), jobs.c.client == bindparam("owner"))
+    .order_by(jobs.c.turn, jobs.c.seq)
+    .limit(1)
+)
 _CLAIM = (
     update(jobs)
     .where(jobs.c.seq == _HEAD.with_for_update(skip_locked=True).scalar_subquery())
@@ -67,7 +74,7 @@ _CLAIM = (
         started_at=case((HAS_PARTS, jobs.c.started_at), else_=NOW),
     )
     .returning(*jobs.c["seq", "id", "kind", "turn", "token", "attempts", "seed", "time_limit", "replan"])
-    .returning(jobs.c.study_seq.label("whole_seq"))
+    .returning(jobs.c.lane, jobs.c.study_seq.label("whole_seq"))
 )
 _START_WHOLE = (
     update(jobs).where(jobs.c.seq == bindparam("whole"), jobs.c.started_at.is_(None)).values(started_at=NOW)
@@ -89,17 +96,40 @@ _COMPLETE_WHOLES = select(jobs.c.seq).where(
 )
 
 
-def claim_next(database: Database, worker: str, grace: float) -> Claim | None:
-    """Take the job whose turn it is: single jobs in order of arrival, then the wholes' parts."""
+def claim_next(database: Database, worker: str, grace: float, rota: Rota | None = None) -> Claim | None:
+    """Take the job whose turn it is. A client's single jobs go by arrival, and then its wholes' parts."""
+    rota = rota or Rota()
     with database.read() as connection:
-        if connection.scalar(_HEAD) is None:
-            return None
+        choices = rota.choices(connection)
+    if not choices:
+        rota.rested()
+        return None
     values = {"worker": worker, "token": uuid.uuid4().hex, "lease": database.lease, "grace": grace}
     with database.write() as connection:
-        row = connection.execute(_CLAIM, values).first()
-        if row is None:
-            return None
-        return Claim(**row._mapping, request=reading.request_on(connection, row.seq) or "")
+        if rota.pool:  # another of its processes may have taken the place since
+            database.take_turns(connection, rota.pool)
+            choices = rota.choices(connection)
+        for head in choices:
+            if row := connection.execute(
+                _CLAIM, values | {"of_lane": head.lane, "owner": head.client}
+            ).first():
+                rota.took(head)
+                return Claim(**row._mapping, request=reading.request_on(connection, row.seq) or "")
+        return None
+
+
+def ask_to_stay(database: Database, claim: Claim, pool: str) -> bool:
+    """Move a plan that is not quick out of `PLAN`. If the pool has no place for it, it is handed back."""
+    lane = LONG if claim.time_limit > queue.LONG_SECONDS else SLOW
+    move = update(jobs).where(_HELD, jobs.c.lane == PLAN).values(lane=lane).returning(jobs.c.client)
+    with database.write() as connection:
+        database.take_turns(connection, pool)
+        held = queue.held_by(connection, pool)
+        client = connection.scalar(move, _fence(claim))
+        if client is None or queue.has_place(held, lane, client):
+            return True  # if it is no longer this claim's, the next heartbeat finds that out
+        requeue(connection, jobs.c.seq == claim.seq, refund=1)
+        return False
 
 
 def start_whole(database: Database, seq: int) -> None:

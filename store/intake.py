@@ -11,7 +11,7 @@ from store import reading, sites, tallies
 from store.database import Database
 from store.packing import packed
 from store.summaries import Period
-from store.tables import ACTIVE, NOW, documents, jobs, outbox
+from store.tables import ACTIVE, NOW, OTHER, PLAN, documents, jobs, outbox
 
 
 class KeyReused(Exception):
@@ -56,6 +56,8 @@ class Idempotency:
     fingerprint: str
 
 
+#: The service's own kinds of row that can wait until their client's single jobs have run.
+_BACKGROUND = ("costs",)
 _MINE = jobs.c.client == bindparam("client")
 _EARLIER = (
     select(jobs.c.id, jobs.c.fingerprint)
@@ -137,7 +139,8 @@ def _earlier(connection: Connection, client: str, idempotency: Idempotency) -> r
 
 def _row(client: str, draft: Draft) -> dict[str, Any]:
     copied = ("kind", "name", "objective", "algorithm", "seed", "time_limit", "site", "followed")
-    fresh = {"id": uuid.uuid4().hex, "client": client, "status": "queued", "turn": 0}
+    fresh: dict[str, Any] = {"id": uuid.uuid4().hex, "client": client, "status": "queued"}
+    fresh |= {"lane": PLAN if draft.site else OTHER, "turn": int(draft.kind in _BACKGROUND)}
     return fresh | {name: getattr(draft, name) for name in copied} | draft.period._asdict()
 
 

@@ -16,10 +16,11 @@ _study = jobs.alias("study")
 _STATUS_OF_A_WHOLE = case(
     (jobs.c.status.not_in(ACTIVE), jobs.c.status), (jobs.c.started_at.is_(None), "queued"), else_="running"
 )
-_alive = select(workers.c.id).where(workers.c.alive_until > NOW)
+_alive = select(workers.c.id).where(workers.c.alive_until > NOW, ~workers.c.kept)
 SUMMARY = select(
     *jobs.c["seq", "id", "kind", "status", "name", "objective", "algorithm", "progress", "attempts"],
     *jobs.c["created_at", "started_at", "finished_at", "error", "site", "followed", "period", "figures"],
+    *jobs.c["lane", "turn"],
     select(_study.c.id).where(_study.c.seq == jobs.c.study_seq).scalar_subquery().label("study"),
     _alive.exists().label("worker_alive"),
     _alive.where(workers.c.ready).exists().label("worker_ready"),

@@ -8,7 +8,7 @@ from sqlalchemy import Double, delete, func, insert, literal, select, update
 from solvers.schema.result import Failure
 from store import claims, tallies
 from store.database import Database
-from store.tables import ACTIVE, NOW, jobs, workers
+from store.tables import NOW, OTHER, PLAN, jobs, workers
 
 MAX_ATTEMPTS = 3
 TIMEOUT = Failure(code="timeout", message="The solver ran far past its time limit, and was stopped.")
@@ -22,12 +22,20 @@ class Census(NamedTuple):
     queued: int
     running: int
     oldest_queued_seconds: float
+    #: These three leave out the processes that are kept for sites' plans.
     workers: int
     ready_workers: int
+    busy_workers: int
+    kept_workers: int
+    oldest_plan_seconds: float
+    #: Of the plans that no kept process has found to be slow.
+    oldest_untried_plan_seconds: float
+    #: The least time for which any process has had its job. It is 0 if one is free.
+    least_busy_seconds: float
 
 
-def report_alive(database: Database, worker: str, ready: bool) -> None:
-    values = {"ready": ready, "alive_until": NOW + literal(database.lease, Double)}
+def report_alive(database: Database, worker: str, ready: bool, kept: bool = False) -> None:
+    values = {"ready": ready, "kept": kept, "alive_until": NOW + literal(database.lease, Double)}
     with database.write() as connection:
         if not connection.execute(update(workers).where(workers.c.id == worker).values(values)).rowcount:
             connection.execute(delete(workers).where(workers.c.alive_until < NOW))
@@ -43,7 +51,7 @@ def report_gone(database: Database, worker: str) -> None:
 
 
 def any_alive(database: Database, id_prefix: str) -> bool:
-    alive = select(workers.c.id).where(workers.c.alive_until > NOW)
+    alive = select(workers.c.id).where(workers.c.alive_until > NOW, ~workers.c.kept)
     with database.read() as connection:
         return any(worker.startswith(id_prefix) for worker in connection.scalars(alive))
 
@@ -73,10 +81,26 @@ def sweep(database: Database, batch: int = 500) -> list[tuple[str, str]]:
 
 
 def census(database: Database) -> Census:
-    by_status = select(jobs.c.status, func.count(), NOW - func.min(jobs.c.created_at))
-    by_status = by_status.where(jobs.c.status.in_(ACTIVE)).group_by(jobs.c.status)
+    lanes = select(
+        jobs.c.lane, func.count().label("number"), (NOW - func.min(jobs.c.created_at)).label("age")
+    )
+    lanes = lanes.where(jobs.c.status == "queued").group_by(jobs.c.lane)
+    started = select(jobs.c.worker, NOW - jobs.c.started_at).where(jobs.c.status == "running")
     with database.read() as connection:
-        found = {status: (count, age) for status, count, age in connection.execute(by_status)}
-        ready = connection.scalars(select(workers.c.ready).where(workers.c.alive_until > NOW)).all()
-    queued, oldest = found.get("queued", (0, 0.0))
-    return Census(queued, found.get("running", (0, 0.0))[0], max(0.0, oldest), len(ready), sum(ready))
+        queued = connection.execute(lanes).all()
+        running = connection.execute(started).all()
+        alive = connection.execute(select(workers).where(workers.c.alive_until > NOW)).all()
+    busy_for = {worker: seconds or 0.0 for worker, seconds in running}
+    ordinary = [worker for worker in alive if not worker.kept]
+    return Census(
+        queued=sum(row.number for row in queued),
+        running=len(running),
+        oldest_queued_seconds=max([0.0, *(row.age for row in queued)]),
+        workers=len(ordinary),
+        ready_workers=sum(worker.ready for worker in ordinary),
+        busy_workers=sum(worker.id in busy_for for worker in ordinary),
+        kept_workers=len(alive) - len(ordinary),
+        oldest_plan_seconds=max([0.0, *(row.age for row in queued if row.lane != OTHER)]),
+        oldest_untried_plan_seconds=max([0.0, *(row.age for row in queued if row.lane == PLAN)]),
+        least_busy_seconds=min((busy_for.get(one.id, 0.0) for one in alive if one.ready), default=0.0),
+    )

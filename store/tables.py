@@ -15,6 +15,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
     literal_column,
     select,
     text,
@@ -29,7 +30,10 @@ from store.packing import text_of
 ACTIVE = ("waiting", "queued", "running")
 #: Written into a query, since a database uses a partial index only if it can see that the index applies.
 SUCCEEDED = literal_column("'succeeded'", Text)
+QUEUED = literal_column("'queued'", Text)
 RECENT, KEPT = "recent", "kept"
+#: The lanes of the queue. A site's plan is in `PLAN` until a kept process finds that it is not quick.
+OTHER, PLAN, SLOW, LONG = range(4)
 
 metadata = MetaData(
     naming_convention={
@@ -59,7 +63,7 @@ jobs = Table(
     Column("kind", Text, nullable=False),  # as in worker/kinds
     # A part's whole, of any kind.
     Column("study_seq", SEQ, ForeignKey("jobs.seq", ondelete="CASCADE")),
-    # A part's place in its whole, from 1; else 0. The lowest runs first.
+    # A part's place in its whole, from 1; else 0, or 1 for background work. A client's lowest runs first.
     Column("turn", Integer, nullable=False),
     Column("status", Text, nullable=False),
     Column("name", Text),
@@ -86,8 +90,9 @@ jobs = Table(
     Column("period", Text),  # these two are JSON for lists: see summaries.py
     Column("figures", Text),
     Column("replan", Text),  # null unless the service's own timer made it: RECENT, or KEPT beyond thinning
+    Column("lane", Integer, nullable=False, server_default=text("0")),
     UniqueConstraint("client", "idempotency_key"),
-    Index(None, "status", "turn", "seq"),
+    Index(None, "status", "lane", "client", "turn", "seq"),
     Index(None, "client", "kind", "seq"),
     Index(None, "client", "kind", "status", "seq"),
     Index(None, "client", "site", "seq", "starts_at", "ends_at"),
@@ -141,6 +146,7 @@ workers = Table(
     Column("id", Text, primary_key=True),
     Column("ready", Boolean, nullable=False),
     Column("alive_until", Double, nullable=False),
+    Column("kept", Boolean, nullable=False, server_default=false()),  # for sites' plans
 )
 
 #: Running totals for the metrics, spread over shards so that workers do not queue for one row.

@@ -11,6 +11,7 @@ from solvers.schema.request import EXACT_METHODS
 from store import claims
 from store.claims import Claim, Ending, TraceBatch
 from store.database import Database
+from store.tables import PLAN
 
 BATCH_POINTS = 2000
 SAMPLE_POINTS = 4000
@@ -23,6 +24,7 @@ class Attempt:
         #: Set once the job is no longer this attempt's to solve.
         self.released_at: float | None = None
         self.solved = False
+        self.untried = claim.lane == PLAN
         #: Evenly thinned points, enough to draw the convergence of a study's trial.
         self.sample: list[TracePoint] = []
         self._stride = 1
@@ -72,6 +74,13 @@ class Attempt:
             if self.released_at is None:
                 claims.hand_back(self.database, self.claim)
                 self._release()
+
+    def ask_to_stay(self, pool: str) -> None:
+        """On a kept process, once the plan has proved not to be quick."""
+        with self._writing:
+            if self.released_at is None and not claims.ask_to_stay(self.database, self.claim, pool):
+                self._release()
+            self.untried = False
 
     def _send(self, write: Callable[[Sequence[TraceBatch]], bool]) -> bool:
         with self._writing:

@@ -11,9 +11,11 @@ from celery import signals
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
+from store.database import Database
 from worker.broker import celery_app, unreachable
 from worker.celery_process import SolverLoader, prepare
 from worker.config import WorkerConfig
+from worker.pool import Pool
 
 logger = logging.getLogger(__name__)
 
@@ -44,10 +46,12 @@ def run_worker(config: WorkerConfig, broker_url: str, concurrency: int) -> int:
     shutting_down = billiard.get_context("spawn").RawValue("b", 0)
     # A spawned process gets a copy of the settings, in which this byte stays shared.
     app.conf.update(gridmerit_config=config, gridmerit_shutting_down=shutting_down)
+    for_plans = Pool(config, Database(config.database_url, config.lease), 0, for_plans=True)
 
     def shut_down(**_: Any) -> None:
         """Celery would wait for running jobs; this has them handed back."""
         shutting_down.value = 1
+        for_plans.dismiss()
 
     prepare(app)
     signals.worker_shutting_down.connect(shut_down, weak=False)
@@ -62,5 +66,9 @@ def run_worker(config: WorkerConfig, broker_url: str, concurrency: int) -> int:
         without_heartbeat=True,
         quiet=True,
     )
-    worker.start()
+    for_plans.start()
+    try:
+        worker.start()
+    finally:
+        for_plans.stop()
     return int(worker.exitcode or 0)

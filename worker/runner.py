@@ -13,17 +13,20 @@ from contextlib import contextmanager, suppress
 from store import claims, recovery
 from store.claims import Ending
 from store.database import Database, Unavailable
+from store.queue import Rota
 from worker import logs
 from worker.attempt import Attempt
 from worker.config import WorkerConfig
 from worker.job import failed, run_job
 from worker.tuning import tune_this_process
-from worker.warming import warm_up_in_turn
+from worker.warming import warm_up_in_turn, warm_up_without_kernels
 
 logger = logging.getLogger(__name__)
 
 #: How long a solver may take to notice that the process is stopping.
 STOP_SECONDS = 3.0
+#: How long any site's plan may run on a kept process before it needs one of the places for slow plans.
+QUICK_SECONDS = 2.0
 _STANDARD_ERROR = 2
 
 
@@ -31,8 +34,8 @@ def host_prefix() -> str:
     return f"{socket.gethostname()}:"
 
 
-def new_worker_id() -> str:
-    return host_prefix() + uuid.uuid4().hex[:12]
+def new_worker_id(pool: str | None = None) -> str:
+    return (pool or host_prefix()) + uuid.uuid4().hex[:12]
 
 
 @contextmanager
@@ -47,9 +50,15 @@ def _logging_errors() -> Iterator[None]:
 
 
 class Runner:
-    """The calling thread claims and solves. A second one sends heartbeats and enforces deadlines."""
+    """The calling thread claims and solves. A second one sends heartbeats and enforces deadlines.
 
-    def __init__(self, config: WorkerConfig, worker_id: str, stopping: Callable[[], bool]) -> None:
+    With a `pool`, the process is one of those that it keeps for sites' plans.
+    """
+
+    def __init__(
+        self, config: WorkerConfig, worker_id: str, stopping: Callable[[], bool], pool: str | None = None
+    ) -> None:
+        self._pool, self._rota = pool, Rota(pool)
         self._config, self._id, self._stopping = config, worker_id, stopping
         self._database = Database(config.database_url, config.lease)
         self._tick = min(0.4, config.lease / 5)
@@ -61,18 +70,21 @@ class Runner:
     def start(self) -> None:
         """Join the list of workers, and compile the kernels so that no client's job has to."""
         threading.Thread(target=self._keep, name="heartbeat", daemon=True).start()
-        warm_up_in_turn()
+        if self._pool:
+            warm_up_without_kernels()
+        else:
+            warm_up_in_turn()
         tune_this_process()
         with self._reporting, _logging_errors():  # now, so that no job ends before `/readyz` knows
             self._ready, self._report_due = True, 0.0
             self._report()
-        logger.info("Worker ready", extra={"worker": self._id})
+        logger.info("Ready for sites' plans" if self._pool else "Worker ready", extra={"worker": self._id})
 
     def drain(self) -> None:
         """Run jobs until none is queued."""
         try:
             while not self._stopping():
-                claim = claims.claim_next(self._database, self._id, self._config.grace)
+                claim = claims.claim_next(self._database, self._id, self._config.grace, self._rota)
                 if claim is None:
                     return
                 self._run(Attempt(self._database, claim))
@@ -140,7 +152,7 @@ class Runner:
     def _watch(self, attempt: Attempt) -> None:
         now = time.monotonic()
         if attempt.released_at is not None:
-            patience = STOP_SECONDS if self._stopping() else self._config.grace
+            patience = STOP_SECONDS if self._stopping() or self._pool else self._config.grace
             if now - attempt.released_at > patience and not attempt.solved:
                 self._die(attempt, "The solver did not stop when asked")
         elif self._stopping() and not attempt.solved:
@@ -148,13 +160,15 @@ class Runner:
         elif now - attempt.began > attempt.claim.time_limit + self._config.grace and not attempt.solved:
             if attempt.finish(failed(recovery.TIMEOUT)):
                 self._die(attempt, "The solver passed its deadline")
+        elif self._pool and attempt.untried and now - attempt.began > QUICK_SECONDS and not attempt.solved:
+            attempt.ask_to_stay(self._pool)
         elif now - attempt.began > self._tick / 2:
             attempt.heartbeat()
 
     def _report(self) -> None:
         with self._reporting:
             if time.monotonic() >= self._report_due and not self._gone:
-                recovery.report_alive(self._database, self._id, self._ready)
+                recovery.report_alive(self._database, self._id, self._ready, kept=bool(self._pool))
                 self._report_due = time.monotonic() + self._config.lease / 4
 
     def _die(self, attempt: Attempt, reason: str) -> None:

@@ -26,6 +26,14 @@ def warm_up_in_turn() -> None:
         logger.exception("Warming up failed; kernels will compile on first use")
 
 
+def warm_up_without_kernels() -> None:
+    """Loads the exact method, which is all that most sites' plans need, so that none is timed with that."""
+    try:
+        solvers.solve({"problem": {"demand": [1], "grid": {"import_price": 1}}})
+    except Exception:
+        logger.exception("Warming up failed")
+
+
 @contextmanager
 def _turn() -> Iterator[None]:
     """A lock on a file of the install itself: it needs no writable folder, and ends with its process."""

@@ -1,6 +1,6 @@
 """Stored sites with their readings, alarms, keys and costs, and compressed documents and traces.
 
-No stored row is rewritten, so this needs little time or free space.
+The queue gets lanes. No job that has ended is rewritten, so this needs little time or free space.
 """
 
 from typing import Any
@@ -15,6 +15,7 @@ SEQ = sa.BigInteger().with_variant(sa.Integer, "sqlite")
 
 
 def upgrade() -> None:
+    _divide_the_queue()
     _extend_jobs()
     _create_sites()
     _create_readings()
@@ -28,6 +29,14 @@ def _index(table: str, *columns: str, where: str | None = None) -> None:
 
 def _of_site(**options: Any) -> sa.Column[int]:
     return sa.Column("site_seq", SEQ, sa.ForeignKey("sites.seq", ondelete="CASCADE"), **options)
+
+
+def _divide_the_queue() -> None:
+    op.drop_index("ix_jobs_status_turn_seq", "jobs")
+    op.add_column("jobs", sa.Column("lane", sa.Integer, nullable=False, server_default=sa.text("0")))
+    _index("jobs", "status", "lane", "client", "turn", "seq")
+    op.execute("UPDATE jobs SET lane = 1 WHERE status IN ('queued', 'running') AND site IS NOT NULL")
+    op.add_column("workers", sa.Column("kept", sa.Boolean, nullable=False, server_default=sa.false()))
 
 
 def _extend_jobs() -> None:

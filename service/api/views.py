@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from typing import Any, get_args
 from urllib.parse import quote
 
+from service.api import notices
 from service.documents import (
     ENDED,
     BacktestSummary,
@@ -22,8 +23,6 @@ from store import sites
 from store.reading import JobRow, Parts
 from worker import kinds
 
-NO_WORKER = "No worker is alive. This will start when one is; ask the operator."
-WORKERS_STARTING = "The workers are starting. After an install they first compile, for up to a minute."
 _OF_A_RESULT = {
     "schedule": "schedule.csv",
     "bill": "bill.csv",
@@ -44,7 +43,7 @@ def _instant(seconds: float | None) -> datetime | None:
 
 
 def _common(row: JobRow) -> dict[str, Any]:
-    own, waits = path(row), row.status in ("queued", "waiting") and not row.worker_ready
+    own = path(row)
     cancel = {} if row.status in ENDED else {"cancel": f"{own}/cancel"}
     return {
         "id": row.id,
@@ -56,7 +55,7 @@ def _common(row: JobRow) -> dict[str, Any]:
         "created_at": _instant(row.created_at),
         "started_at": _instant(row.started_at),
         "finished_at": _instant(row.finished_at),
-        "notice": (WORKERS_STARTING if row.worker_alive else NO_WORKER) if waits else None,
+        "notice": notices.in_general(row),
         "error": Failure.model_validate_json(row.error) if row.error else None,
         "links": {"self": own, "request": f"{own}/request", **cancel},
     }

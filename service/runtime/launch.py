@@ -76,7 +76,7 @@ def _dispatcher(settings: Settings, database: Database, workers: int | None) -> 
 
         return Publisher(settings.broker_url)
     size = min(usable_cores(), MOST_DEFAULT_PROCESSES) if workers is None else workers
-    return Pool(_config(settings), database, size)
+    return Pool(_config(settings), database, size, for_plans=size > 0)
 
 
 def work(concurrency: int | None) -> int:

@@ -36,7 +36,7 @@ class Sweeper:
         context = self._context
         await context.write(claims.release_wholes)
         census = await context.read(recovery.census)
-        if (unwoken := min(census.queued, census.ready_workers - census.running)) > 0:
+        if (unwoken := min(census.queued, census.ready_workers - census.busy_workers)) > 0:
             context.dispatcher.wake(unwoken)
         if days := context.settings.retention_days:
             await context.write(intake.expire, days * SECONDS_A_DAY)

@@ -16,8 +16,8 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from service.api import describe
 from service.api.context import Context, context_of
+from service.api.notices import WORKERS_STARTING
 from service.api.problems import Refusal
-from service.api.views import WORKERS_STARTING
 from service.documents import Health
 from store import outbox, recovery, tallies
 from store.database import Unavailable
@@ -25,6 +25,10 @@ from store.recovery import Census
 
 logger = logging.getLogger(__name__)
 router = APIRouter(tags=["Operations"])
+
+#: A site's plan has waited too long after the first of these if no process moves, and else after the second.
+STALLED_SECONDS = 10
+LATE_SECONDS = 120
 
 _OUTCOMES = (
     "succeeded",
@@ -49,7 +53,7 @@ async def alive() -> Health:
 
 @router.get("/readyz")
 async def ready(request: Request) -> Health:
-    """200 if a job submitted now would be stored and run; else 503, saying what is wrong."""
+    """200 if a job submitted now would be stored and run, and no site's plan is held up; else 503."""
     context = context_of(request)
     found = await asyncio.gather(_store_fault(context), asyncio.to_thread(context.dispatcher.fault))
     if faults := [fault for fault in (*found, context.loops.fault()) if fault]:
@@ -69,7 +73,15 @@ async def _store_fault(context: Context) -> str | None:
         return "The database failed to store the latest job; it may be full or read-only."
     if not census.workers:
         return "No worker is alive."
-    return None if census.ready_workers else WORKERS_STARTING
+    return plans_fault(census) if census.ready_workers else WORKERS_STARTING
+
+
+def plans_fault(census: Census) -> str | None:
+    if min(census.oldest_untried_plan_seconds, census.least_busy_seconds) > STALLED_SECONDS:
+        return "A site's plan cannot start: every solver process is busy, and no other has come to take it."
+    if census.oldest_plan_seconds > LATE_SECONDS:
+        return f"A site's plan has waited for {census.oldest_plan_seconds:.0f} s; add solver processes."
+    return None
 
 
 @router.get("/metrics", response_class=Response, responses=describe.text("text/plain"))
@@ -93,6 +105,12 @@ class _Snapshot(Collector):
             ("jobs_running", "Jobs that a worker holds.", census.running),
             ("oldest_queued_seconds", "Age of the oldest queued job.", census.oldest_queued_seconds),
             ("live_workers", "Solver processes heard from within a lease.", census.workers),
+            (
+                "oldest_queued_plan_seconds",
+                "Age of the oldest queued plan of a site.",
+                census.oldest_plan_seconds,
+            ),
+            ("kept_workers", "Further solver processes, kept for sites' plans.", census.kept_workers),
             ("callbacks_owed", "Callbacks of ended jobs, not yet delivered.", self._callbacks_owed),
         ):
             yield GaugeMetricFamily(f"gridmerit_{name}", meaning, value)

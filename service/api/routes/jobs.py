@@ -33,7 +33,8 @@ async def list_jobs(
     """Your jobs, newest first, without their results."""
     study_seq = None if study is None else (await work.find(request, "study", study)).seq
     rows, following = await work.page(request, "job", status, limit, cursor, study_seq, site)
-    return work.json_reply(views.as_json(JobList(items=[views.job(row) for row in rows], next=following)))
+    items = await work.summaries(request, rows)
+    return work.json_reply(views.as_json(JobList(items=items, next=following)))
 
 
 @router.get("/{id}", response_model=Job, openapi_extra={"parameters": [describe.PREFER]})

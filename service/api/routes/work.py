@@ -12,7 +12,7 @@ from typing import Annotated, Any
 from fastapi import Path, Query, Request, Response
 from sqlalchemy.exc import SQLAlchemyError
 
-from service.api import following, views
+from service.api import following, notices, views
 from service.api.bodies import json_body, parse, stored_form
 from service.api.context import compute, context_of, digest
 from service.api.problems import Refusal, invalid
@@ -20,7 +20,7 @@ from service.api.waiting import preferred_wait
 from service.documents import EXAMPLE_ID, Status
 from service.runtime.callbacks import objection
 from service.settings import PREFIX, Settings
-from store import claims, intake, reading
+from store import claims, intake, reading, standing
 from store.database import Unavailable
 from store.intake import Draft, Idempotency
 from store.reading import JobRow
@@ -161,10 +161,18 @@ async def summaries(request: Request, rows: Sequence[JobRow]) -> list[Any]:
     """Each row's document, without its result."""
     wholes = [row.seq for row in rows if row.kind in views.OF_A_WHOLE]
     parts = await context_of(request).read(reading.parts_by_status, wholes) if wholes else {}
-    return [
-        views.OF_A_WHOLE[row.kind](row, parts[row.seq]) if row.seq in parts else views.job(row)
+    documents = {
+        row.seq: views.OF_A_WHOLE[row.kind](row, parts[row.seq]) if row.seq in parts else views.job(row)
         for row in rows
-    ]
+    }
+    if queued := [row for row in rows if notices.needs_detail(row)]:
+        # Work that was accepted must be answered with its id regardless.
+        with suppress(Unavailable):
+            standings = await context_of(request).read(standing.of, request.state.client, queued)
+            for row in queued:
+                notice = notices.in_detail(row, standings.get(row.seq))
+                documents[row.seq] = documents[row.seq].model_copy(update={"notice": notice})
+    return list(documents.values())
 
 
 async def poll(request: Request, kind: str, work_id: str) -> Response:
