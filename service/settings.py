@@ -13,6 +13,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from worker.config import PREFIX
 
 MEBIBYTE = 2**20
+SECONDS_A_DAY = 86_400
 Duration = Annotated[float, Field(gt=0, le=1e7)]
 
 

@@ -3,16 +3,17 @@
 import threading
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import TypeVar
 
 from sqlalchemy import Connection, create_engine, exc, func, select
 
 from store import address, sqlite
-from store.errors import Unavailable, Unusable
+from store.errors import Full, Unavailable, Unusable
+from store.room import Room
 
-__all__ = ["BUSY_SECONDS", "POOL_SIZE", "Database", "Unavailable", "Unusable"]
+__all__ = ["BUSY_SECONDS", "POOL_SIZE", "Database", "Full", "Unavailable", "Unusable"]
 
 Value = TypeVar("Value")
 
@@ -38,6 +39,7 @@ class Database:
         # SQLite has one writer, and makes the others poll. Threads hand over faster through a lock.
         self._one_writer = threading.Lock() if self.sqlite else nullcontext()
         try:
+            self.room = Room(self.path, write_ahead=sqlite.wal_is_safe()) if self.path else None
             self._engine = create_engine(
                 self._address,
                 isolation_level="AUTOCOMMIT",
@@ -83,7 +85,8 @@ class Database:
         except (exc.IntegrityError, exc.ProgrammingError, exc.DataError):
             raise
         except (exc.DBAPIError, exc.TimeoutError) as error:
-            raise Unavailable(self._cause(error)) from error
+            fault = Full if sqlite.lacks_room(getattr(error, "orig", None)) else Unavailable
+            raise fault(self._cause(error)) from error
 
     def _cause(self, error: Exception) -> str:
         first_line = str(getattr(error, "orig", error)).partition("\n")[0]
@@ -92,15 +95,49 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """One transaction."""
-        with self._one_writer, self.read() as connection:
-            self.begin(connection, idle_seconds=max(self.lease, 5))
-            yield connection
-            connection.commit()
+        try:
+            with self._one_writer, self.read() as connection:
+                self.begin(connection, idle_seconds=max(self.lease, 5))
+                yield connection
+                connection.commit()
+        except Full:
+            self._checkpoint("RESTART")  # so that the next has the whole of a log that cannot grow
+            raise
 
     def delete(self, work: Callable[[Connection], Value]) -> Value:
-        """One transaction that frees space. `work` may be called again after a rollback; keep it small."""
-        with self.write() as connection:
-            return work(connection)
+        """One transaction that frees space, also on a full disk. `work` may be called again after a rollback.
+
+        Keep it to a few hundred rows: it raises `Full` if even the reserve cannot hold its journal.
+        """
+        try:
+            with self.write() as connection:
+                return work(connection)
+        except Full:
+            self.let_go_of_the_reserve()
+        try:
+            with self.write() as connection, _without_wiping(connection):
+                return work(connection)
+        finally:
+            self.keep_room()
+
+    def let_go_of_the_reserve(self) -> None:
+        if self.room:
+            self.room.release()
+            self._checkpoint("RESTART")
+
+    def keep_room(self) -> None:
+        """Set aside what a full disk will need, if any of that is missing."""
+        if self.room and self.room.can_grow():
+            with suppress(Unavailable), self.write():
+                self.room.set_aside()
+
+    def empty_the_log(self) -> None:
+        self._checkpoint("TRUNCATE")
+
+    def _checkpoint(self, mode: str) -> None:
+        if self.room and self.room.write_ahead:
+            with suppress(Unavailable), self.read() as connection:
+                connection.exec_driver_sql(f"PRAGMA wal_checkpoint({mode})").all()
 
     def begin(self, connection: Connection, idle_seconds: float) -> None:
         """SQLite takes the write lock first, since a later upgrade can fail.
@@ -110,6 +147,8 @@ class Database:
         """
         if self.sqlite:
             connection.exec_driver_sql("BEGIN IMMEDIATE")
+            if self.room and self.room.write_ahead:
+                self.room.limit_growth(connection)
         else:
             connection.exec_driver_sql(
                 "BEGIN ISOLATION LEVEL READ COMMITTED; "
@@ -123,3 +162,14 @@ class Database:
 
     def close(self) -> None:
         self._engine.dispose()
+
+
+@contextmanager
+def _without_wiping(connection: Connection) -> Iterator[None]:
+    """Some builds of SQLite overwrite what is deleted, which needs a journal as large as that."""
+    wipes = connection.exec_driver_sql("PRAGMA secure_delete").scalar()
+    connection.exec_driver_sql("PRAGMA secure_delete = OFF").close()
+    try:
+        yield
+    finally:
+        connection.exec_driver_sql(f"PRAGMA secure_delete = {'FAST' if wipes == 2 else wipes}").close()

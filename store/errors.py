@@ -1,8 +1,12 @@
-"""The two ways in which a database can fail its users."""
+"""The ways in which a database can fail its users."""
 
 
 class Unavailable(Exception):
     """The database is down, full, locked or read-only. Trying again later may work."""
+
+
+class Full(Unavailable):
+    """SQLite could not write, as when its disk or a quota is full."""
 
 
 class Unusable(Exception):

@@ -1,11 +1,11 @@
-"""What a client changes: submitting, cancelling and deleting."""
+"""What a client changes: submitting and cancelling."""
 
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Connection, Double, bindparam, delete, func, insert, literal, select, update
+from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from store import reading, sites, tallies
 from store.database import Database
@@ -166,22 +166,3 @@ def cancel(database: Database, seq: int) -> None:
         stopped = connection.execute(stop.where(jobs.c.seq == seq)).rowcount
         stopped += connection.execute(stop.where(jobs.c.study_seq == seq)).rowcount
         tallies.add(connection, {("ended", "cancelled"): stopped})
-
-
-def remove(database: Database, seq: int) -> None:
-    with database.write() as connection:
-        connection.execute(delete(jobs).where(jobs.c.seq == seq))
-
-
-def expire(database: Database, age: float, batch: int = 200) -> int:
-    """Delete some jobs and wholes that ended over `age` seconds ago and owe no callback."""
-    owed = select(outbox.c.job_seq).where(outbox.c.job_seq == jobs.c.seq).exists()
-    old = select(jobs.c.seq).where(
-        jobs.c.finished_at < NOW - literal(age, Double), jobs.c.study_seq.is_(None)
-    )
-    with database.read() as connection:
-        seqs = connection.scalars(old.where(~owed).order_by(jobs.c.finished_at).limit(batch)).all()
-    if seqs:
-        with database.write() as connection:
-            connection.execute(delete(jobs).where(jobs.c.seq.in_(seqs)))
-    return len(seqs)

@@ -68,7 +68,7 @@ _LAST_SERVED = (
 
 
 def heads(connection: Connection) -> list[Head]:
-    return [Head(*row) for row in connection.execute(_HEADS)]
+    return [Head._make(row) for row in connection.execute(_HEADS)]
 
 
 def held_by(connection: Connection, pool: str) -> list[Held]:

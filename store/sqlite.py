@@ -16,7 +16,7 @@ class Connection(sqlite3.Connection):
     def __init__(self, path: str, **options: Any) -> None:
         options["timeout"] = 0
         super().__init__(path, **options)
-        journal = "WAL" if _wal_is_safe() else "PERSIST"
+        journal = "WAL" if wal_is_safe() else "PERSIST"
         for setting in (
             "foreign_keys=ON",
             "synchronous=FULL",
@@ -49,7 +49,12 @@ def _patiently(attempt: Callable[..., Value], *arguments: Any) -> Value:
             time.sleep(max(0.001, waited / 50))
 
 
-def _wal_is_safe() -> bool:
+def lacks_room(error: BaseException | None) -> bool:
+    """A full quota, and a full disk under a write-ahead log's index, are reported as errors of I/O."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+
+
+def wal_is_safe() -> bool:
     """Earlier versions can corrupt a write-ahead log that has several writers."""
     version = sqlite3.sqlite_version_info
     return version >= (3, 51, 3) or (3, 50, 7) <= version < (3, 51) or (3, 44, 6) <= version < (3, 45)

@@ -1,5 +1,6 @@
 """Bringing a database's schema up to date, safely when several processes start at once."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from alembic import command
@@ -8,11 +9,24 @@ from alembic.util import CommandError
 from sqlalchemy.exc import ProgrammingError
 
 import migrations
-from store.database import Database, Unusable
+from store import shrinking
+from store.database import Database, Full, Unusable
 from store.site_tables import metadata
 
 
 def upgrade(database: Database, revision: str = "head") -> None:
+    """On a full disk it uses the reserve, and then whatever the file's free pages can give back."""
+    with suppress(Full):
+        return _migrate(database, revision)
+    database.let_go_of_the_reserve()
+    with suppress(Full):
+        return _migrate(database, revision)
+    if database.room:
+        shrinking.make_holes(database, database.room)
+    return _migrate(database, revision)
+
+
+def _migrate(database: Database, revision: str) -> None:
     config = Config()
     config.set_main_option("script_location", str(Path(migrations.__file__).parent).replace("%", "%%"))
     try:

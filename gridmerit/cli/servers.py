@@ -1,5 +1,6 @@
-"""The operator's commands: `serve`, `worker` and `backup`."""
+"""The operator's commands: `serve`, `worker`, `backup` and `compact`."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -59,3 +60,24 @@ def backup(
     with _explained():
         source = launch.back_up(file.expanduser(), overwrite)
     typer.echo(f"Copied {source} to {file}.")
+
+
+def compact(
+    older_than: Annotated[
+        float | None,
+        typer.Option(
+            min=0,
+            metavar="DAYS",
+            help="First delete what ended over this many days ago, but no site's plan that is in force.",
+            show_default="delete nothing",
+        ),
+    ] = None,
+) -> None:
+    """Compress the service's database and give its free space back. Works on a full disk."""
+    from service.runtime import launch
+
+    if older_than is not None and not math.isfinite(older_than):
+        raise typer.BadParameter("Must be a number of days.", param_hint="--older-than")
+    with _explained():
+        for line in launch.compact(older_than):
+            typer.echo(line)

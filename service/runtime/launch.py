@@ -1,18 +1,21 @@
-"""Starting an API process, a Celery worker or a backup from the operator's settings."""
+"""Starting an API process, a Celery worker, a backup or a compaction from the operator's settings."""
 
 import gc
 import logging
 import socket
 import time
+from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from types import FrameType
 from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
-from service.settings import PREFIX, Settings
-from store import backup, recovery
-from store.database import Database, Unavailable, Unusable
+from service.runtime import compacting
+from service.settings import PREFIX, SECONDS_A_DAY, Settings
+from store import backup, recovery, removal
+from store.database import Database, Full, Unavailable, Unusable
 from store.upgrade import upgrade
 from worker import logs
 from worker.config import WorkerConfig, usable_cores
@@ -28,6 +31,9 @@ logger = logging.getLogger(__name__)
 PATIENCE_SECONDS = 15
 #: Each solver process takes a few hundred megabytes, so more than this must be asked for.
 MOST_DEFAULT_PROCESSES = 4
+_MAKE_ROOM = (
+    "Run `gridmerit compact --older-than DAYS` with few enough days, or free some megabytes on its disk."
+)
 
 
 class CannotStart(Exception):
@@ -123,7 +129,8 @@ def back_up(target: Path, overwrite: bool) -> Path:
         raise CannotStart(
             f"There is no database at {database.path}. Set {PREFIX}DATABASE_URL as for the service."
         )
-    own_files = [Path(f"{database.path.resolve()}{suffix}") for suffix in ("", "-journal", "-wal", "-shm")]
+    suffixes = ("", "-journal", "-wal", "-shm", "-reserve")
+    own_files = [Path(f"{database.path.resolve()}{suffix}") for suffix in suffixes]
     if target.resolve() in own_files:
         raise CannotStart(f"{target} is the database's own file. Name another.")
     if target.exists() and not overwrite:
@@ -137,6 +144,22 @@ def back_up(target: Path, overwrite: bool) -> Path:
     finally:
         database.close()
     return database.path
+
+
+def compact(older_than_days: float | None) -> Iterator[str]:
+    """Says what it does, as it goes."""
+    settings = _settings()
+    try:
+        with closing(Database(settings.database_url, settings.lease_seconds)) as database:
+            if database.path and not database.path.is_file():
+                raise Unusable(f"There is no database at {database.path}. Set it as for the service.")
+            yield from compacting.compact(database, older_than_days)
+    except Full as error:
+        raise CannotStart(f"Cannot go on: {error}. {_MAKE_ROOM}") from None
+    except (Unavailable, OSError) as error:
+        raise CannotStart(f"Cannot go on: {error}. What was done so far is kept.") from None
+    except Unusable as error:
+        raise CannotStart(f"{PREFIX}DATABASE_URL: {error}") from None
 
 
 def _settings() -> Settings:
@@ -184,8 +207,10 @@ def _database(settings: Settings) -> Database:
         database = Database(settings.database_url, settings.lease_seconds)
         while True:
             try:
-                upgrade(database)
+                _migrate(database, settings)
                 return database
+            except Full as error:
+                raise Unusable(f"Cannot use {database.shown}: {error}. {_MAKE_ROOM}") from None
             except Unavailable as error:
                 if time.monotonic() > give_up or (database.sqlite and "locked" not in str(error)):
                     raise Unusable(f"Cannot use {database.shown}: {error}") from None
@@ -193,3 +218,13 @@ def _database(settings: Settings) -> Database:
                 time.sleep(1)
     except Unusable as error:
         raise CannotStart(f"{PREFIX}DATABASE_URL: {error}") from None
+
+
+def _migrate(database: Database, settings: Settings) -> None:
+    try:
+        upgrade(database)
+    except Full:
+        if not settings.retention_days:
+            raise
+        removal.expire_all(database, settings.retention_days * SECONDS_A_DAY)
+        upgrade(database)

@@ -4,14 +4,14 @@ import asyncio
 import logging
 import math
 import time
+from contextlib import suppress
 
 from service.api.context import Context
-from store import claims, intake, recovery
-from store.database import Unavailable
+from service.settings import SECONDS_A_DAY
+from store import claims, recovery, removal
+from store.database import Database, Full, Unavailable
 
 logger = logging.getLogger(__name__)
-
-SECONDS_A_DAY = 86_400
 
 
 class Sweeper:
@@ -22,6 +22,7 @@ class Sweeper:
     async def turn(self) -> None:
         lease = self._context.settings.lease_seconds
         try:
+            await self._make_room()  # first, since on a full disk the rest may fail until it has
             # After an outage every lease looks lapsed, so living workers first get time to renew theirs.
             if time.monotonic() - self._last_outage > lease / 2:
                 for job_id, fate in await self._context.write(recovery.sweep):
@@ -38,5 +39,10 @@ class Sweeper:
         census = await context.read(recovery.census)
         if (unwoken := min(census.queued, census.ready_workers - census.busy_workers)) > 0:
             context.dispatcher.wake(unwoken)
+
+    async def _make_room(self) -> None:
+        context = self._context
+        await context.write(Database.keep_room)
         if days := context.settings.retention_days:
-            await context.write(intake.expire, days * SECONDS_A_DAY)
+            with suppress(Full):  # the queue must move even so, and `/readyz` tells of refused jobs
+                await context.write(removal.expire, days * SECONDS_A_DAY)

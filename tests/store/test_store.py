@@ -2,16 +2,18 @@
 
 import sqlite3
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import replace
 
 import pytest
 
-from store import claims, intake, outbox, reading, recovery
+from store import claims, intake, outbox, reading, recovery, removal
 from store.claims import Ending, TraceBatch
 from store.database import Database, Unavailable
 from store.intake import Draft
+from store.summaries import Period
 from store.upgrade import upgrade
 from tests.support import eventually
 
@@ -125,14 +127,25 @@ def test_racing_submissions_make_no_more_sites_than_allowed(database):
     assert (len({job.site for job in accepted}), len(accepted)) == (3, 12)
 
 
+def test_expiry_spares_a_sites_plan_until_its_horizon_has_ended(database):
+    now = time.time()
+    periods = [Period(now - 7200, now - 3600), Period(now - 3600, now + 3600), Period(now + 3600, now + 7200)]
+    _, *kept = (submit(database, replace(DRAFT, site="north", period=period)) for period in periods)
+    submit(database, replace(DRAFT, period=periods[1]))
+    for one in iter(lambda: claim(database), None):
+        claims.finish(database, one, success("{}"))
+    assert removal.expire(database, age=-1) == 2
+    assert {row.id for row in reading.page(database, "plant", "job", 10)} == {job.id for job in kept}
+
+
 def test_expiry_spares_what_is_recent_unfinished_or_owes_a_callback(database):
     owing = Draft("{}", None, "cost", 30, callback_url="http://127.0.0.1/hook")
     ended, study, calling, queued = (submit(database, draft) for draft in (DRAFT, STUDY, owing, DRAFT))
     assert outbox.take_due(database, 10, hold=60) == []
     for job in (ended, study, calling):
         intake.cancel(database, job.seq)
-    assert intake.expire(database, age=3600) == 0
-    assert intake.expire(database, age=-1) == 2
+    assert removal.expire(database, age=3600) == 0
+    assert removal.expire(database, age=-1) == 2
     assert [row.id for row in reading.page(database, "plant", "job", 10)] == [queued.id, calling.id]
     assert not reading.page(database, "plant", "trial", 10)
     assert reading.request(database, ended.seq) is None

@@ -99,10 +99,10 @@ class Server(_Command):
         self.kill()
 
 
-def run(*arguments, folder=ROOT, variables=None, **settings):
-    """A command that ends by itself."""
+def run(*arguments, folder=ROOT, variables=None, prefix=(), **settings):
+    """A command that ends by itself. `prefix` is a program that runs it, with that program's arguments."""
     env = environment(**settings) | {"PYTHONPATH": str(ROOT)} | (variables or {})
-    command = [sys.executable, "-m", "service", *map(str, arguments)]
+    command = [*prefix, sys.executable, "-m", "service", *map(str, arguments)]
     return subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True, timeout=120)
 
 

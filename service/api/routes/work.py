@@ -20,7 +20,7 @@ from service.api.waiting import preferred_wait
 from service.documents import EXAMPLE_ID, Status
 from service.runtime.callbacks import objection
 from service.settings import PREFIX, Settings
-from store import claims, intake, reading, standing
+from store import claims, intake, reading, removal, standing
 from store.database import Unavailable
 from store.intake import Draft, Idempotency
 from store.reading import JobRow
@@ -219,5 +219,5 @@ async def remove(request: Request, kind: str, work_id: str) -> Response:
     row = await find(request, kind, work_id)
     if row.study:
         raise Refusal(409, f"This job is a trial; it goes when /v1/studies/{row.study} is deleted.")
-    await context_of(request).write(intake.remove, row.seq)
+    await context_of(request).write(removal.remove, row.seq)
     return Response(status_code=204)
