@@ -1,7 +1,6 @@
 """The FastAPI application: its routes, its error handlers and its background tasks."""
 
 import asyncio
-import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
@@ -18,15 +17,29 @@ from starlette.staticfiles import StaticFiles
 from service.api import convert, describe, series
 from service.api.context import Context
 from service.api.gate import Gate
-from service.api.problems import Refusal, invalid_fields
-from service.api.routes import backtests, exports, health, jobs, library, results, sites, studies, traces
+from service.api.problems import Refusal, invalid_fields, unavailable
+from service.api.routes import (
+    backtests,
+    exports,
+    health,
+    jobs,
+    library,
+    readings,
+    results,
+    site_keys,
+    sites,
+    stored_sites,
+    studies,
+    timetable,
+    traces,
+)
 from service.console import routes as console
+from service.runtime import timer
 from service.runtime.callbacks import Sender
 from service.runtime.sweeper import Sweeper
 from solvers.schema.base import field_errors
 from store.database import Unavailable
-
-logger = logging.getLogger(__name__)
+from store.site_keys import owner
 
 _HANDLED = (Refusal, RequestValidationError, HTTPException, Unavailable, ClientDisconnect)
 
@@ -45,10 +58,10 @@ def create_app(context: Context) -> FastAPI:
         exception_handlers=dict.fromkeys(_HANDLED, _answer),
     )
     app.state.context, app.state.settings = context, context.settings
-    of_work = (jobs, traces, results, sites, studies, backtests, exports)
-    for module in (*of_work, library, series, convert, health, console):
+    of_work = (jobs, traces, results, sites, timetable, studies, backtests, exports)
+    for module in (*of_work, stored_sites, readings, site_keys, library, series, convert, health, console):
         app.include_router(module.router)
-    app.add_middleware(Gate, settings=context.settings)
+    app.add_middleware(Gate, settings=context.settings, owner_of=lambda key: context.read(owner, key))
     app.openapi = partial(describe.openapi, app)  # type: ignore[method-assign]
     return app
 
@@ -59,6 +72,8 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     context.dispatcher.start()
     context.loops.start("wait", context.waiter.turn)
     context.loops.start("sweep", Sweeper(context).turn)
+    context.loops.start("timer", partial(timer.plan_due_sites, context))
+    context.loops.start("thinning", partial(timer.thin, context))
     if context.settings.callback_hosts:
         context.loops.start("callback", Sender(context).turn)
     try:
@@ -87,10 +102,7 @@ def _as_refusal(request: Request, error: Exception) -> Refusal:
         case HTTPException():
             return Refusal(error.status_code, str(error.detail), headers=error.headers)
         case Unavailable():
-            logger.warning("The database is unavailable: %s", error)
-            return Refusal(
-                503, "The database is down, full or busy. Try again.", headers={"Retry-After": "5"}
-            )
+            return unavailable(error)
     return Refusal(400, "The connection closed before the body had arrived.")
 
 
@@ -99,7 +111,7 @@ def _allowed_methods(request: Request) -> list[str]:
     if isinstance(request.scope.get("endpoint"), StaticFiles):
         return ["GET", "HEAD"]
     allowed = []
-    for method in ("GET", "POST", "DELETE"):
+    for method in ("GET", "POST", "PUT", "DELETE"):
         trial = {"type": "http", "method": method, "path": request.scope["path"], "headers": []}
         if any(route.matches(trial)[0] == Match.FULL for route in request.app.routes):
             allowed += ["GET", "HEAD"] if method == "GET" else [method]
