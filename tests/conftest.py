@@ -11,7 +11,7 @@ pytest_plugins = [
     "tests.support.service_fixtures",
 ]
 
-REAL_PARTS = ("redis", "postgres", "pgbouncer", "nginx", "browser")
+REAL_PARTS = ("redis", "postgres", "pgbouncer", "nginx", "mosquitto", "browser")
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(name, "1")

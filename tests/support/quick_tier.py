@@ -11,7 +11,7 @@ import threading
 
 import pytest
 
-LEFT_OUT = ("kernels", "processes", "slow", "redis", "postgres", "pgbouncer", "nginx", "browser")
+LEFT_OUT = ("kernels", "processes", "slow", "redis", "postgres", "pgbouncer", "nginx", "mosquitto", "browser")
 #: A test that uses one of these needs no marker.
 SERVER_FIXTURES = {"anonymous", "idle", "install", "installation", "postgres", "quick", "service"}
 

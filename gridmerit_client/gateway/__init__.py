@@ -1,0 +1,1 @@
+"""The gateway between a site's devices and a service. It needs the client's extra `gateway`."""

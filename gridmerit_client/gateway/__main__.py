@@ -1,0 +1,3 @@
+from gridmerit_client.gateway.command import main
+
+main()
