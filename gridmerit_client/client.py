@@ -152,15 +152,15 @@ class Client:
 
     def site_setpoints(self, site: str, at: Instant = "now") -> dict[str, float]:
         """Each asset's power in the site's newest plan that covers the instant. A 404 if there is none."""
-        return dict(self._connection.call("GET", f"/v1/sites/{_segment(site)}/setpoints", params=_when(at)))
+        return dict(self._connection.call("GET", f"{_site(site)}/setpoints", params=_when(at)))
 
     def site_control(self, site: str, at: Instant = "now") -> Record:
         """As `control`, from the site's newest plan that covers the instant. A 404 if there is none."""
-        return self._connection.call("GET", f"/v1/sites/{_segment(site)}/control", "order", params=_when(at))
+        return self._connection.call("GET", f"{_site(site)}/control", "order", params=_when(at))
 
     def site_plan(self, site: str, at: Instant = "now") -> Job:
         """The job, with its result, from which `site_setpoints` answers."""
-        return self._work(Job, "GET", f"/v1/sites/{_segment(site)}/plan", params=_when(at))
+        return self._work(Job, "GET", f"{_site(site)}/plan", params=_when(at))
 
     def sites(self) -> list[str]:
         """The names of this client's sites."""
@@ -172,6 +172,43 @@ class Client:
             if not page.get("next"):
                 return names
             query = {"cursor": page.next}
+
+    def put_site(
+        self, site: str, request: Any, *, every_minutes: float = 15, horizon_hours: float = 24
+    ) -> Record:
+        """Have the service plan a site now, and then at this interval. The request has no start or end."""
+        document = {"request": request, "every_minutes": every_minutes, "horizon_hours": horizon_hours}
+        return self._connection.call("PUT", _site(site), "request", **_with_body(document))
+
+    def site(self, site: str) -> Record:
+        """A stored site, with its alarms, its channels and its costs."""
+        return self._connection.call("GET", _site(site), "request")
+
+    def delete_site(self, site: str) -> None:
+        """Stop planning it. Its jobs, readings and keys stay."""
+        self._connection.send("DELETE", _site(site))
+
+    def post_readings(self, site: str, readings: Mapping[str, Any]) -> Record:
+        """By channel: a stamped series, or a list of (instant, value). A value sent again replaces itself."""
+        return self._connection.call("POST", f"{_site(site)}/readings", "stored", **_with_body(readings))
+
+    def readings(
+        self, site: str, channel: str, *, start: Instant | None = None, end: Instant | None = None
+    ) -> list[list[Any]]:
+        """A channel's `[instant, value]` pairs, from `start` to just before `end`."""
+        values: list[list[Any]] = []
+        times = {name: _when(at)["at"] for name, at in (("from", start), ("until", end)) if at is not None}
+        while True:
+            query = {"channel": channel, **times}
+            page = self._connection.call("GET", f"{_site(site)}/readings", "values", params=query)
+            values += page["values"]
+            if not page.get("next"):
+                return values
+            times["from"] = page.next
+
+    def new_site_key(self, site: str) -> Record:
+        """A `key` that can only read this site and post its readings. It is not shown again."""
+        return self._connection.call("POST", f"{_site(site)}/keys", "key")
 
     def _submit(self, kind: type[AnyWork], path: str, document: Any, key: str | None) -> AnyWork:
         headers = {"Content-Type": "application/json", "Idempotency-Key": key or uuid.uuid4().hex}
@@ -195,6 +232,14 @@ def outcome(work: Job | Study | BacktestJob) -> Record:
 def _segment(name: str) -> str:
     """Dots are escaped too, or a site named ".." would be read as a step up the path."""
     return quote(name, safe="").replace(".", "%2E")
+
+
+def _site(name: str) -> str:
+    return f"/v1/sites/{_segment(name)}"
+
+
+def _with_body(document: Any) -> dict[str, Any]:
+    return {"headers": {"Content-Type": "application/json"}, "content": to_json(document)}
 
 
 def _path(work: Work | str) -> str:

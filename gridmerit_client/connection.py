@@ -42,7 +42,7 @@ class Connection:
 
     def call(self, method: str, path: str, *needed: str, **options: Any) -> Record:
         """The reply, which must be a JSON object with the `needed` fields."""
-        document = _document(self._send(method, path, **options))
+        document = _document(self.send(method, path, **options))
         if document is None or not document.keys() >= set(needed):
             raise Unreachable(f"{self._address} does not answer as a gridmerit service does.")
         return document
@@ -51,7 +51,7 @@ class Connection:
     def _address(self) -> str:
         return str(self._http.base_url.copy_with(userinfo=b""))
 
-    def _send(
+    def send(
         self, method: str, path: str, *, hold: int = 0, deadline: float = math.inf, **options: Any
     ) -> httpx.Response:
         if hold:

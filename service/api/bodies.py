@@ -45,12 +45,18 @@ async def json_body(request: Request) -> bytes:
 
 
 def parse(
-    body: bytes, model: type[Model], check: Callable[[Model, Settings], None], settings: Settings
+    body: bytes,
+    model: type[Model],
+    check: Callable[[Model, Settings], None],
+    settings: Settings,
+    *,
+    is_problem: bool = True,
 ) -> tuple[Any, Model]:
     """The document as it was sent, and as validated and checked against the limits."""
     document = _load(_decode(body, settings), settings)
     try:
-        limits.check_unvalidated(document, settings)
+        if is_problem:
+            limits.check_unvalidated(document, settings)
         valid = model.model_validate(document)
         check(valid, settings)
     except ValidationError as error:

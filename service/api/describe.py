@@ -11,7 +11,7 @@ from service.api.problems import MEDIA_TYPE, Refusal, invalid
 from service.api.waiting import LONGEST_WAIT
 from service.documents import ProblemDetails
 from solvers import Request, VerifyRequest
-from solvers.schema import sizing
+from solvers.schema import sizing, stored_site
 from solvers.schema.problem import EXAMPLE
 from solvers.schema.study import StudyRequest
 
@@ -26,14 +26,16 @@ _BODIES: dict[type[BaseModel], dict[str, Any]] = {
     Request: {"problem": EXAMPLE, "objective": {"kind": "cost"}, "solver": {"algorithm": "auto"}},
     StudyRequest: {"problem": EXAMPLE, "solvers": ["woa", "gwo"], "trials": 3},
     sizing.BacktestRequest: sizing.EXAMPLE,
+    stored_site.SiteRequest: stored_site.EXAMPLE,
+    stored_site.Readings: stored_site.READINGS_EXAMPLE,
     VerifyRequest: {"problem": EXAMPLE, "schedule": {"generators": {"G1": EXAMPLE["demand"]}}},
 }
 _ERRORS = {
     "400": "The request did not arrive whole.",
     "401": "The API key is missing or unknown.",
-    "403": "The service has no keys, and the request is not from its own host and pages.",
+    "403": "A site's key does not allow this. Or there are no keys, and the caller is not on the same host.",
     "404": "There is no such thing, or it is another client's.",
-    "409": "The job is not in a state that allows this.",
+    "409": "The job or the service is not in a state that allows this.",
     "413": "The body is over a limit.",
     "415": "The body is not declared as JSON.",
     "422": "The input is invalid or over a limit; `errors` points to each fault.",
@@ -138,7 +140,7 @@ def _add_errors(path: str, operation: dict[str, Any]) -> None:
         "401": keyed,
         "404": "{" in path or operation["operationId"] == "list_jobs",
         "409": "Results" in operation.get("tags", ())
-        or operation["operationId"] in ("submit_job", "delete_job"),
+        or operation["operationId"] in ("submit_job", "delete_job", "new_site_key"),
         "413": has_body,
         "415": has_body,
         "422": has_body or "parameters" in operation,

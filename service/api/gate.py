@@ -7,12 +7,15 @@ import logging
 import re
 import time
 import uuid
+from collections.abc import Awaitable, Callable
 
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.api.problems import Refusal
+from service.api.problems import Refusal, unavailable
 from service.settings import PREFIX, Settings
+from store import site_keys
+from store.database import Unavailable
 from worker import logs
 
 logger = logging.getLogger("service.access")
@@ -28,6 +31,9 @@ _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 _REQUEST_ID = re.compile(r"[\w.:-]{1,100}", re.ASCII)
 _HOST = re.compile(r"(?:\[([^\]]+)\]|([^:]+))(?::[0-9]*)?")
 
+#: Gives the client and the site of a site's key.
+OwnerOf = Callable[[str], Awaitable[tuple[str, str] | None]]
+
 
 def is_loopback(host: str) -> bool:
     try:
@@ -37,8 +43,8 @@ def is_loopback(host: str) -> bool:
 
 
 class Gate:
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
-        self._app, self._settings = app, settings
+    def __init__(self, app: ASGIApp, settings: Settings, owner_of: OwnerOf) -> None:
+        self._app, self._settings, self._owner_of = app, settings, owner_of
         self._keys = [(client, _hashed(key.get_secret_value())) for client, key in settings.api_keys]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -61,12 +67,14 @@ class Gate:
             await send(message)
 
         try:
-            self._admit(scope, headers)
+            await self._admit(scope, headers)
             # The server drops the body of a reply to HEAD, going by its own copy of the scope.
             routed = {**scope, "method": "GET"} if scope["method"] == "HEAD" else scope
             await self._app(routed, self._counted(receive), stamped)
         except Refusal as refusal:
             await refusal.response()(scope, receive, stamped)
+        except Unavailable as error:
+            await unavailable(error).response()(scope, receive, stamped)
         except Exception:
             logger.exception("The request failed")
             if not status:
@@ -74,24 +82,29 @@ class Gate:
                 await Refusal(500, detail).response()(scope, receive, stamped)
         _log(scope, status, time.monotonic() - began)
 
-    def _admit(self, scope: Scope, headers: Headers) -> None:
+    async def _admit(self, scope: Scope, headers: Headers) -> None:
         if not self._keys:
             if not self._settings.allow_anonymous:
                 _check_local(scope, headers)
             _check_origin(scope["method"], headers)
             scope["state"]["client"] = ANONYMOUS
         elif scope["path"].startswith(_PROTECTED):
-            scope["state"]["client"] = self._client(headers.get("authorization", ""))
+            scope["state"]["client"] = await self._client(scope, headers.get("authorization", ""))
         length = headers.get("content-length", "")
         if length.isdecimal() and float(length) > self._settings.max_body_bytes:
             raise self._too_large()
 
-    def _client(self, authorization: str) -> str:
+    async def _client(self, scope: Scope, authorization: str) -> str:
         scheme, _, key = authorization.partition(" ")
         offered = _hashed(key.strip())
         clients = [client for client, known in self._keys if hmac.compare_digest(known, offered)]
         if scheme.lower() == "bearer" and clients:
             return clients[0]
+        if scheme.lower() == "bearer" and key.strip().startswith(site_keys.PREFIX):
+            client, site = await self._owner_of(key.strip()) or ("", "")
+            if any(client == known for known, _ in self._keys):  # else the client has lost its access
+                _check_site(scope["method"], scope["path"], site)
+                return client
         cause = "The API key is not known." if scheme.lower() == "bearer" else "An API key is needed."
         detail = f"{cause} Send one in the header 'Authorization: Bearer KEY'."
         raise Refusal(401, detail, headers={"WWW-Authenticate": "Bearer"})
@@ -113,6 +126,18 @@ class Gate:
     def _too_large(self) -> Refusal:
         limit = self._settings.max_body_bytes
         return Refusal(413, f"The body is over the limit of {limit:,} bytes ({PREFIX}MAX_BODY_BYTES).")
+
+
+def _check_site(method: str, path: str, site: str) -> None:
+    """A site's key reads that site, and adds to its readings. The answer says nothing of any other."""
+    own = f"/v1/sites/{site}"
+    reads = (
+        method in ("GET", "HEAD") and f"{path}/".startswith(f"{own}/") and not path.startswith(f"{own}/keys")
+    )
+    if not (reads or (method, path) == ("POST", f"{own}/readings")):
+        raise Refusal(
+            403, f"This key is for the site '{site}'. It may only read {own} and post its readings."
+        )
 
 
 def _check_local(scope: Scope, headers: Headers) -> None:

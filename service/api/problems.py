@@ -1,6 +1,7 @@
 """One family of errors, each answered as application/problem+json (RFC 9457)."""
 
 import json
+import logging
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 
@@ -8,6 +9,8 @@ from starlette.responses import Response
 
 from service.documents import ProblemDetails
 from solvers.schema.base import FieldError
+
+logger = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -32,6 +35,11 @@ class Refusal(Exception):
         # The standard library escapes a lone surrogate, on which Pydantic's encoder would fail.
         body = json.dumps(self.document.model_dump())
         return Response(body, self.document.status, self.headers, MEDIA_TYPE)
+
+
+def unavailable(error: Exception) -> Refusal:
+    logger.warning("The database is unavailable: %s", error)
+    return Refusal(503, "The database is down, full or busy. Try again.", headers={"Retry-After": "5"})
 
 
 def invalid_fields(errors: Sequence[FieldError]) -> Refusal:

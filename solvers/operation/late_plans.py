@@ -1,7 +1,8 @@
-"""The state under a plan that came into force late.
+"""A plan as it really ran, because it came into force late or its powers were measured.
 
 It starts from the plan's own initial state, which has the newest readings. Until the plan came into force,
-other setpoints take the place of its own. Instants are Unix seconds.
+other setpoints take the place of its own. Measured powers take the place of either.
+Instants are Unix seconds.
 """
 
 from bisect import bisect_left, bisect_right
@@ -13,7 +14,7 @@ from typing import NamedTuple
 
 from solvers.assets.moment import Moment
 from solvers.results.setpoints import span, step_hours
-from solvers.results.states import edges_of, instant_of, state_of
+from solvers.results.states import edges_of, instant_of
 from solvers.results.tables import setpoint_series
 from solvers.schema.flexible_load import FlexibleLoad
 from solvers.schema.generator import Generator
@@ -22,7 +23,6 @@ from solvers.schema.places import find_series, replaced
 from solvers.schema.problem import Problem, Units
 from solvers.schema.result import Result, Schedule, StorageSchedule
 from solvers.schema.series import at
-from solvers.schema.state import State
 from solvers.schema.storage import Storage
 
 
@@ -52,6 +52,13 @@ class Orders:
         """What a re-plan keeps of the plan that it followed."""
         return cls(problem.units, _edges(problem), problem.followed_plan or {})
 
+    def at(self, instant: float) -> dict[str, float]:
+        """The powers that it has for an instant."""
+        if not self.edges[0] <= instant < self.edges[-1]:
+            return {}
+        step = bisect_right(self.edges, instant) - 1
+        return {name: power for name, powers in self.powers.items() if (power := powers[step]) is not None}
+
 
 class Stint(NamedTuple):
     """A time in which other orders were in force, or none."""
@@ -70,27 +77,38 @@ class _Piece(NamedTuple):
     own: bool  # whether the plan itself was in force
     orders: Orders | None  # if not
     their_step: int
+    measured: Mapping[str, float]
+
+    def as_planned(self, name: str) -> bool:
+        return self.own and name not in self.measured
 
     def power(self, name: str) -> float | None:
-        """By the other orders, if they have one for this asset."""
+        """By its meter, or by the other orders if they have one for this asset."""
+        if name in self.measured:
+            return self.measured[name]
         if self.orders is None or name not in self.orders.powers:
             return None
         return self.orders.powers[name][self.their_step]
 
 
-def state_as_run(problem: Problem, schedule: Schedule, instant: datetime, stints: Sequence[Stint]) -> State:
+def as_run(
+    problem: Problem,
+    schedule: Schedule,
+    instant: datetime,
+    stints: Sequence[Stint],
+    meters: Orders | None = None,
+) -> Moment:
     """At an instant inside the plan. An asset that had no setpoint is taken to have stood by."""
     edges = _edges(problem)
-    cuts = _cuts(edges, instant.timestamp(), stints)
-    pieces = [_piece(problem, edges, begins, ends, stints) for begins, ends in pairwise(cuts)]
+    cuts = _cuts(edges, [instant.timestamp(), *(meters.edges if meters else ())], stints)
+    pieces = [_piece(problem, edges, begins, ends, stints, meters) for begins, ends in pairwise(cuts)]
     series = [(place, [values[piece.step] for piece in pieces]) for place, values in find_series(problem)]
-    moment = Moment(
+    return Moment(
         replaced(problem, series),
         _as_run(problem, schedule, pieces),
         bisect_left(cuts, instant.timestamp() - SAME_INSTANT),
         uneven_hours=[piece.hours for piece in pieces],
     )
-    return state_of(moment, instant)
 
 
 def _edges(problem: Problem) -> list[float]:
@@ -98,9 +116,9 @@ def _edges(problem: Problem) -> list[float]:
     return [start + edge for edge in edges_of(problem)]
 
 
-def _cuts(edges: list[float], instant: float, stints: Sequence[Stint]) -> list[float]:
-    """The plan's edges, the instant, and each time at which other orders changed."""
-    times = [*edges, instant]
+def _cuts(edges: list[float], instants: list[float], stints: Sequence[Stint]) -> list[float]:
+    """The plan's edges, these instants, and each time at which other orders changed."""
+    times = [*edges, *instants]
     for begins, ends, orders in stints:
         times += [begins, ends, *(edge for edge in (orders.edges if orders else ()) if begins < edge < ends)]
     cuts = [edges[0]]
@@ -111,7 +129,12 @@ def _cuts(edges: list[float], instant: float, stints: Sequence[Stint]) -> list[f
 
 
 def _piece(
-    problem: Problem, edges: list[float], begins: float, ends: float, stints: Sequence[Stint]
+    problem: Problem,
+    edges: list[float],
+    begins: float,
+    ends: float,
+    stints: Sequence[Stint],
+    meters: Orders | None,
 ) -> _Piece:
     middle = (begins + ends) / 2
     step = bisect_right(edges, middle) - 1
@@ -123,7 +146,9 @@ def _piece(
         orders = None
     their_step = bisect_right(orders.edges, middle) - 1 if orders else 0
     hours, hours_left = (ends - begins) / 3600, (edges[step + 1] - ends) / 3600
-    return _Piece(step, hours, hours_left, stint is None, orders, their_step)
+    return _Piece(
+        step, hours, hours_left, stint is None, orders, their_step, meters.at(middle) if meters else {}
+    )
 
 
 def _as_run(problem: Problem, schedule: Schedule, pieces: list[_Piece]) -> Schedule:
@@ -149,12 +174,14 @@ def _as_run(problem: Problem, schedule: Schedule, pieces: list[_Piece]) -> Sched
 
 
 def _powers(name: str, planned: list[float], pieces: list[_Piece]) -> list[float]:
-    return [planned[piece.step] if piece.own else piece.power(name) or 0.0 for piece in pieces]
+    return [planned[piece.step] if piece.as_planned(name) else piece.power(name) or 0.0 for piece in pieces]
 
 
 def _unit(unit: Generator, schedule: Schedule, piece: _Piece) -> tuple[float, bool]:
     """Its output, and whether it ran. With no setpoint it stays as it was at the plan's start."""
     planned, was_running = schedule.generators[unit.name][piece.step], unit.was_running()
+    if (measured := piece.measured.get(unit.name)) is not None:
+        return max(measured, 0.0), unit.commitment is None or unit.is_output(measured)
     if piece.own:
         return planned, schedule.running[unit.name][piece.step]
     if (output := piece.power(unit.name)) is None:

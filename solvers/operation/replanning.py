@@ -1,14 +1,15 @@
 """The request that follows on from a plan."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
 from solvers.assets import KINDS
 from solvers.assets.moment import Handover
-from solvers.operation.late_plans import Stint, state_as_run
-from solvers.results.states import edges_of, instant_of, state_at_instant
+from solvers.operation.late_plans import Stint, as_run
+from solvers.results.states import edges_of, instant_of, state_at_instant, state_of
 from solvers.results.tables import setpoint_series
 from solvers.schema.base import refuse
 from solvers.schema.horizon import SAME_INSTANT, per_step, seconds_between
@@ -16,6 +17,14 @@ from solvers.schema.problem import Problem
 from solvers.schema.request import Request
 from solvers.schema.result import Result
 from solvers.schema.state import State
+
+
+class Earlier(NamedTuple):
+    """A plan to follow, and what was in force before it was, if it was finished late."""
+
+    request: Request
+    result: Result
+    instead: Sequence[Stint] = ()
 
 
 def follow(
@@ -28,30 +37,46 @@ def follow(
     `instead` is what was in force before that plan was, if it was finished late.
     Raises Pydantic's `ValidationError` if the request is not valid or cannot follow that plan.
     """
+    if earlier is None or result is None:
+        return _awaiting(request)
+
+    def state_at(start: datetime) -> State:
+        try:
+            state = state_at_instant(earlier.problem, result.schedule, start)
+        except ValueError as error:
+            refuse(("follows",), f"The plan to follow does not cover start: {error}")
+        return state_of(as_run(earlier.problem, result.schedule, start, instead), start) if instead else state
+
+    return follow_from(request, Earlier(earlier, result), state_at)
+
+
+def follow_from(
+    request: Mapping[str, Any], earlier: Earlier, state_at: Callable[[datetime], State]
+) -> dict[str, Any]:
+    """The same, where a function gives the earlier plan's state at the request's start."""
+    complete = _awaiting(request)
+    problem = Request.model_validate(complete).problem
+    handover = _handover(earlier.request.problem, problem)
+    state = state_at(handover.start)
+    for kind in KINDS:
+        if hasattr(kind, "hand_over"):
+            kind.hand_over(handover, state)
+    readings = _values(problem.initial_state) if problem.initial_state else {}
+    complete["problem"]["initial_state"] = _overlaid(_values(state), readings)
+    complete["problem"]["followed_plan"] = _followed_plan(handover, earlier.result)
+    if not complete["problem"]["followed_plan"]:
+        del complete["problem"]["followed_plan"]
+    return complete
+
+
+def _awaiting(request: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy that follows nothing yet."""
     complete = {key: value for key, value in request.items() if key != "follows"}
     written = request.get("problem")
     if isinstance(written, BaseModel):
         written = written.model_dump(mode="json", exclude_none=True)
     if isinstance(written, Mapping):
         complete["problem"] = {**written, "followed_plan": {}}
-    if earlier is None or result is None:
-        return complete
-    problem = Request.model_validate(complete).problem
-    handover = _handover(earlier.problem, problem)
-    try:
-        state = state_at_instant(earlier.problem, result.schedule, handover.start)
-    except ValueError as error:
-        refuse(("follows",), f"The plan to follow does not cover start: {error}")
-    if instead:
-        state = state_as_run(earlier.problem, result.schedule, handover.start, instead)
-    for kind in KINDS:
-        if hasattr(kind, "hand_over"):
-            kind.hand_over(handover, state)
-    readings = _values(problem.initial_state) if problem.initial_state else {}
-    complete["problem"]["initial_state"] = _overlaid(_values(state), readings)
-    complete["problem"]["followed_plan"] = _followed_plan(handover, result)
-    if not complete["problem"]["followed_plan"]:
-        del complete["problem"]["followed_plan"]
     return complete
 
 

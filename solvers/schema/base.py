@@ -121,7 +121,7 @@ def field_errors(errors: Sequence[Mapping[str, Any]]) -> list[FieldError]:
     return found
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     if not text.isprintable() and _UNPRINTABLE.search(text):
         raise ValueError("Must not contain control characters")
     if not text.strip():
@@ -166,7 +166,7 @@ Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=1e-9, le=
 Fraction = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1)]
 StepMinutes = Annotated[float, Field(strict=True, ge=0.01, le=10_080)]
 Flag = Annotated[bool, Field(strict=True)]
-Name = Annotated[str, Field(strict=True, min_length=1, max_length=200), AfterValidator(_printable)]
+Name = Annotated[str, Field(strict=True, min_length=1, max_length=200), AfterValidator(printable)]
 Zone = Annotated[Name, AfterValidator(_known_zone)]
 Instant = Annotated[AwareDatetime, BeforeValidator(_instant), AfterValidator(_in_calendar)]
 

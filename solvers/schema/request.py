@@ -13,6 +13,7 @@ from solvers.schema.base import (
     Name,
     Seed,
     about,
+    printable,
     refuse,
     refuse_all,
     refuse_any,
@@ -121,10 +122,10 @@ class Question(Input):
         return self
 
 
-def _fits_a_path(name: str) -> str:
+def site_name(name: str) -> str:
     if "/" in name or name in (".", ".."):
         raise ValueError("Is part of a URL's path, so it must not contain / or be just dots")
-    return name
+    return printable(name)
 
 
 class Request(Question):
@@ -137,7 +138,7 @@ class Request(Question):
         about("Gets a signed POST when the job ends, if its host is allowed.", "https://ems.example/hook"),
     ] = None
     site: Annotated[
-        Annotated[Name, AfterValidator(_fits_a_path)] | None,
+        Annotated[Name, AfterValidator(site_name)] | None,
         about("A name under which this client's plans gather.", "north"),
     ] = None
     follows: Annotated[

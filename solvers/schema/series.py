@@ -80,6 +80,8 @@ class Stamped(Input):
     def _names_no_file(cls, data: Any) -> Any:
         if isinstance(data, dict) and "file" in data:
             refuse((), "Only the command line and read_request read a series from a file; send its values")
+        if isinstance(data, dict) and "channel" in data:
+            refuse(("channel",), 'Only the request of a stored site may name a channel, as {"channel": NAME}')
         if isinstance(data, dict) and "history" in data:
             refuse(("history",), "Only a demand, a renewable's forecast and the grid's prices may have one")
         return data

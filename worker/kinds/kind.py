@@ -16,6 +16,7 @@ from worker.limits import Limits
 
 Asked = TypeVar("Asked", bound=BaseModel)
 ShouldStop = Callable[[], bool]
+Run = Callable[[Attempt, ShouldStop], Ending]
 
 #: The time limit for combining the parts, once they have all ended.
 COMBINING_SECONDS = 600
@@ -33,7 +34,7 @@ class Kind(Generic[Asked]):
     #: Its row and those of its parts, from the request as validated and as it is to be stored.
     split: Callable[[Asked, str, Limits], Draft]
     #: Does one part, or the whole if there are none.
-    run: Callable[[Attempt, ShouldStop], Ending]
+    run: Run
     #: What its parts' rows are called, and how their outcomes become its result.
     part: str | None = None
     combine: Callable[[Attempt], Ending] | None = None

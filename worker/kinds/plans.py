@@ -35,11 +35,10 @@ def new_seed() -> int:
 
 
 def run(attempt: Attempt, should_stop: ShouldStop) -> Ending:
-    return ending(solve(attempt, should_stop))
+    return ending(solve(attempt, validated(Request, attempt.claim.request), should_stop))
 
 
-def solve(attempt: Attempt, should_stop: ShouldStop) -> Result:
-    request = validated(Request, attempt.claim.request)
+def solve(attempt: Attempt, request: Request, should_stop: ShouldStop) -> Result:
     request.solver.seed = attempt.claim.seed
     attempt.expect(request)
     return solvers.solve(request, attempt.record, should_stop=should_stop)

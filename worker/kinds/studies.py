@@ -1,6 +1,6 @@
 """A study: a job for each problem, solver and seed, and then their statistics."""
 
-from solvers import Failure
+from solvers import Failure, Request
 from solvers.research.study import Trial, summarise
 from solvers.schema.study import Case, StudyRequest
 from store import reading, summaries
@@ -39,7 +39,7 @@ def _trials(study: StudyRequest, case: Case, index: int) -> list[Draft]:
 
 
 def run(attempt: Attempt, should_stop: ShouldStop) -> Ending:
-    result = plans.solve(attempt, should_stop)
+    result = plans.solve(attempt, validated(Request, attempt.claim.request), should_stop)
     return plans.ending(result, trial=Trial.of(result, attempt.sample).model_dump_json())
 
 

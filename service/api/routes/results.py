@@ -230,18 +230,18 @@ def _step(result: Result, at: str | None, step: int | None, last: int) -> int:
     return step
 
 
-def parse_instant(text: str, choices: str = "a step number, now, or") -> datetime:
+def parse_instant(text: str, choices: str = "a step number, now, or", pointer: str = "/query/at") -> datetime:
     if text == "now":
         return datetime.now(UTC)
     try:
         # A + that was not percent-encoded arrives as a space.
         instant = datetime.fromisoformat(re.sub(r"(:[0-9.]+) ([0-9:]+)$", r"\1+\2", text))
     except ValueError:
-        raise invalid("/query/at", f"Must be {choices} an instant such as {EXAMPLE_INSTANT}") from None
+        raise invalid(pointer, f"Must be {choices} an instant such as {EXAMPLE_INSTANT}") from None
     if instant.tzinfo is None:
-        raise invalid("/query/at", f"Needs its offset, as in {EXAMPLE_INSTANT}, since local times can repeat")
+        raise invalid(pointer, f"Needs its offset, as in {EXAMPLE_INSTANT}, since local times can repeat")
     if not 1 < instant.year < 9999:
-        raise invalid("/query/at", "Outside the plan")
+        raise invalid(pointer, "The year is out of range")
     return instant
 
 

@@ -69,7 +69,7 @@ def _overlaid(written: Any, given: Any, place: Location) -> Any:
 
 
 @cache
-def _unresolved_problem() -> type[Input]:
+def unresolved_problem() -> type[Input]:
     """A problem's fields without its rules about time, which hold for each plan but not for the period."""
     fields: dict[str, Any] = {name: (field.annotation, field) for name, field in Problem.model_fields.items()}
     return create_model("Site", __base__=Input, **fields)
@@ -77,7 +77,7 @@ def _unresolved_problem() -> type[Input]:
 
 def _checked(problem: Any, part: str) -> Any:
     try:
-        return _unresolved_problem().model_validate(problem)
+        return unresolved_problem().model_validate(problem)
     except ValidationError as error:
         refuse_all(((part, *fault["loc"]), fault["msg"]) for fault in error.errors())
 

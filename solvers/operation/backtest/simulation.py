@@ -94,7 +94,7 @@ class Simulation:
         perfect, _ = self._perform(
             Strategy("perfect foresight", real, kept, seen, find_exactly, (0.03, 0.06))
         )
-        simple = self._simple_control((0.06, 0.1))
+        simple = self.simple_control((0.06, 0.1))
         planned, planner = self._perform(Strategy("planned", period, interval, horizon, None, (0.1, 1)))
         backtest = Backtest(
             name=self._opening.name,
@@ -190,7 +190,8 @@ class Simulation:
             )
         return performance, planner
 
-    def _simple_control(self, shares: tuple[float, float]) -> Performance:
+    def simple_control(self, shares: tuple[float, float] = (0, 1)) -> Performance:
+        """The best of the rules that suit the site."""
         control = SimpleControl(self._opening, self._forecast, self._measured, self._free_finals)
         rules = control.rules()
 

@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 import pytest
 
 from solvers import Request, solve
-from solvers.operation.late_plans import Orders, Stint, state_as_run
-from solvers.results.states import state_at_instant
+from solvers.operation.late_plans import Orders, Stint, as_run
+from solvers.results.states import state_at_instant, state_of
 from tests.cases.random_sites import random_problem
 
 START = datetime.fromisoformat("2026-06-01T00:00:00+02:00")
@@ -41,7 +41,7 @@ def state(hours, orders, until):
     """The plan only imports 4, but was not in force at first."""
     request = Request(problem=SITE)
     stints = [Stint(START.timestamp(), at(until).timestamp(), orders)]
-    return state_as_run(request.problem, solve(request).schedule, at(hours), stints)
+    return state_of(as_run(request.problem, solve(request).schedule, at(hours), stints), at(hours))
 
 
 def other(power="MW", **powers):
@@ -59,7 +59,8 @@ def test_the_same_setpoints_give_the_same_state_wherever_the_steps_are_cut(seed)
     result, step = solve(request), request.problem.step_hours
     stints = [Stint(START.timestamp(), at(1.3 * step).timestamp(), Orders.of_result(result))]
     for steps in (0.4, 1.3, 2, 3.7, 5):
-        found = state_as_run(request.problem, result.schedule, at(steps * step), stints)
+        instant = at(steps * step)
+        found = state_of(as_run(request.problem, result.schedule, instant, stints), instant)
         planned = state_at_instant(request.problem, result.schedule, at(steps * step))
         assert numbers(found.model_dump()) == pytest.approx(numbers(planned.model_dump()), abs=1e-4)
 
