@@ -28,6 +28,9 @@ COMMANDS = {
     "serve": "servers",
     "worker": "servers",
     "backup": "servers",
+    "compact": "servers",
+    "gateway": "gateway",
+    "demo": "gateway",
 }
 _BRIEF = ("solve", "submit", "setpoints", "control", "series", "convert", "examples")
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")

@@ -42,10 +42,9 @@ def run(file: Path, only_check: bool) -> int:
     try:
         config = load(file)
         if only_check:
-            configure_logs(logging.CRITICAL)
-            return check(config)
-        configure_logs(logging.INFO)
-        with stop_on_signals() as stop:
+            with logs(logging.CRITICAL):
+                return check(config)
+        with logs(logging.INFO), stop_on_signals() as stop:
             Gateway(config).run(stop)
     except BadConfig as error:
         print(error, file=sys.stderr)
@@ -53,11 +52,16 @@ def run(file: Path, only_check: bool) -> int:
     return 0
 
 
-def configure_logs(level: int) -> None:
+@contextmanager
+def logs(level: int) -> Iterator[None]:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%Y-%m-%dT%H:%M:%S%z")
     logging.getLogger(__package__).setLevel(level)
     # It would repeat in every cycle what the gateway says once.
     logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.getLogger(__package__).setLevel(logging.NOTSET)
 
 
 @contextmanager

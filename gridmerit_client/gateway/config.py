@@ -57,6 +57,8 @@ def _device(given: Any, info: ValidationInfo) -> DeviceConfig:
 
 class Config(Part):
     site: Name
+    #: If it is given, the site must have it.
+    power_unit: Name | None = None
     service: Service = Field(default={}, validate_default=True)
     devices: Annotated[dict[Name, Annotated[DeviceConfig, PlainValidator(_device)]], Field(min_length=1)]
     #: Further channels, each a sum of others, which it gives with their factors.

@@ -14,6 +14,8 @@ SOC, RUNNING = " soc", " running"
 ACTIVE = "gateway active"
 #: A smaller setpoint is a solver's rounding, and switches nothing on.
 NEGLIGIBLE = 1e-6
+#: More than any meter measures. A float with its words in the wrong order often is.
+_LARGEST = 1e15
 
 
 def _exact(number: float) -> Fraction:
@@ -52,8 +54,8 @@ class ReadPoint(Point):
             value = self.from_device(raw) if math.isfinite(raw) else math.nan
         except OverflowError:
             value = math.inf
-        if not math.isfinite(value):
-            raise ValueError(f"it gives {value}")
+        if not abs(value) <= _LARGEST:
+            raise ValueError(f"it gives {value:g}")
         if not channel.endswith(SOC):
             return value
         if not -0.05 <= value <= 1.05:

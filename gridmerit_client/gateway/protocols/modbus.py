@@ -46,6 +46,7 @@ class ModbusDevice(Device):
         self._config, self._blocks, self._beat = config, _blocks(config.read), 0
         timeout = config.timeout_seconds
         self._client = ModbusTcpClient(config.host, port=config.port, timeout=timeout, retries=0)
+        self._failing: set[str] = set()
         #: Guards the three below: the work that the thread has yet to do.
         self._changed = threading.Condition()
         self._asked = self._closing = False
@@ -93,7 +94,7 @@ class ModbusDevice(Device):
 
     def _exchange(self, status: Status | None) -> None:
         """Writes a status, or else reads."""
-        config = self._config
+        config, deed = self._config, "write" if status else "read"
         try:
             if not self._client.connect():
                 raise ConnectionException
@@ -107,8 +108,11 @@ class ModbusDevice(Device):
             cause = "no reply from" if isinstance(error, ModbusException) else f"{error!r} from"
             cause = "cannot reach" if isinstance(error, ConnectionException | OSError) else cause
             self.trouble.report("connection", f"{cause} {config.host}:{config.port}, unit {config.unit}")
+            self._failing.add(deed)
         else:
-            self.trouble.clear("connection")
+            self._failing.discard(deed)
+            if not self._failing:
+                self.trouble.clear("connection")
 
     def _read(self, block: _Block) -> None:
         client, count = self._client, block.stop - block.start

@@ -26,6 +26,7 @@ class Outline(NamedTuple):
     #: Of every setpoint but the grid's.
     kinds: Mapping[str, str]
     islanded: bool
+    power_unit: str
     #: The assets whose sum is an island's demand.
     on_the_island: Collection[str] = ()
 
@@ -34,14 +35,14 @@ class Outline(NamedTuple):
         kinds = dict.fromkeys(plan.setpoints.keys() - {"grid"}, "other")
         kinds |= {name: asset.kind for name, asset in plan.assets.items()}
         connected = [name for name, asset in plan.assets.items() if asset.connected and asset.kind in METERED]
-        return cls(kinds, plan.islanded, connected if plan.islanded else ())
+        return cls(kinds, plan.islanded, plan.power_unit, connected if plan.islanded else ())
 
     @classmethod
     def of_problem(cls, problem: Mapping[str, Any]) -> "Outline":
         """For a site that has no plan yet."""
         kinds = {asset["name"]: kind for field, kind in _KINDS.items() for asset in problem.get(field) or ()}
         kinds |= {f"{name} heat": kind for name, kind in kinds.items() if kind == "cogenerator"}
-        return cls(kinds, not problem.get("grid"))
+        return cls(kinds, not problem.get("grid"), (problem.get("units") or {}).get("power", "MW"))
 
 
 def mismatches(config: Config, site: Outline) -> Iterator[str]:
@@ -49,6 +50,8 @@ def mismatches(config: Config, site: Outline) -> Iterator[str]:
     stores = [name + SOC for name, kind in kinds.items() if kind == "storage"]
     switches = [name + RUNNING for name, kind in kinds.items() if kind == "generator"]
     known = [*kinds, *switches, ACTIVE, *([] if site.islanded else ["grid"])]
+    if config.power_unit not in (None, site.power_unit):
+        yield f"power_unit: The site's powers are in {site.power_unit}, not in {config.power_unit}."
     for place, channel, _ in config.reads():
         if channel.endswith(SOC) and channel not in stores:
             yield f"{dotted(place)}: The site has no such store. {suggest(channel, stores)}"
