@@ -44,6 +44,27 @@ services:
       timeout: 20s
       start_period: 30s
 
+  # Only with `--profile gateway`. It needs gateway.yaml in this folder, with `url: http://api:8000`, and the
+  # site's key as GATEWAY_KEY in .env; see docs/gateway.md. It gets none of the service's settings.
+  gateway:
+    <<: *gridmerit
+    profiles: [gateway]
+    command: [gateway, /data/gateway.yaml]
+    env_file: []
+    environment:
+      GRIDMERIT_API_KEY: ${GATEWAY_KEY:-}
+      MQTT_PASSWORD: ${MQTT_PASSWORD:-}
+    volumes:
+      - gateway:/data
+      - {type: bind, source: ./gateway.yaml, target: /data/gateway.yaml, read_only: true}
+    # It keeps the plan, so it starts whether or not the service does.
+    depends_on: {}
+    healthcheck:
+      test: [CMD, gridmerit, gateway, /data/gateway.yaml, --check]
+      interval: 5m
+      timeout: 2m
+      start_period: 30s
+
   redis:
     image: redis:7-alpine
     # It carries only wake-ups, which the API sends again, so it keeps nothing on disk.
@@ -66,3 +87,4 @@ services:
 
 volumes:
   database:
+  gateway:

@@ -28,8 +28,21 @@ def test_only_the_api_is_published_and_no_secret_has_a_default():
     for service in services.values():
         assert "healthcheck" in service
         for name, value in service.get("environment", {}).items():
-            assert ":?" in value or not re.search("PASSWORD|KEY|SECRET", name)
+            assert ":?" in value or value.endswith(":-}") or not re.search("PASSWORD|KEY|SECRET", name)
     assert re.search(r"^USER [1-9]", (ROOT / "Dockerfile").read_text(), re.MULTILINE)
+
+
+def test_the_gateway_is_optional_has_none_of_the_services_secrets_and_keeps_its_disk():
+    compose = yaml.safe_load(TEXT)
+    gateway = compose["services"]["gateway"]
+    assert gateway["profiles"] and not gateway["env_file"]
+    # Compose would ask for a required variable even without the profile.
+    assert ":?" not in str(gateway["environment"])
+    disk, config = gateway["volumes"]
+    volume, folder = disk.split(":")
+    assert gateway["command"] == ["gateway", config["target"]]
+    assert volume in compose["volumes"] and config["target"].rpartition("/")[0] == folder
+    assert f"install -d -o gridmerit {folder}" in (ROOT / "Dockerfile").read_text()
 
 
 def test_the_image_gets_every_package_and_a_pinned_version_of_every_dependency():
