@@ -29,7 +29,8 @@ class Database:
     such as PgBouncer may give each transaction another one.
     """
 
-    def __init__(self, url: str, lease: float = 30) -> None:
+    def __init__(self, url: str, lease: float = 30, *, journal: bool = True) -> None:
+        factory = sqlite.Connection if journal else sqlite.WithoutJournal
         self.lease = lease
         self._address = address.parse(url)
         self.sqlite = self._address.get_backend_name() == "sqlite"
@@ -39,7 +40,7 @@ class Database:
         # SQLite has one writer, and makes the others poll. Threads hand over faster through a lock.
         self._one_writer = threading.Lock() if self.sqlite else nullcontext()
         try:
-            self.room = Room(self.path, write_ahead=sqlite.wal_is_safe()) if self.path else None
+            self.room = Room(self.path, write_ahead=journal and sqlite.wal_is_safe()) if self.path else None
             self._engine = create_engine(
                 self._address,
                 isolation_level="AUTOCOMMIT",
@@ -49,7 +50,7 @@ class Database:
                 pool_use_lifo=True,
                 pool_pre_ping=not self.sqlite,
                 hide_parameters=True,
-                connect_args={"factory": sqlite.Connection} if self.sqlite else {"prepare_threshold": None},
+                connect_args={"factory": factory} if self.sqlite else {"prepare_threshold": None},
             )
         except ImportError:
             raise Unusable("PostgreSQL needs its driver: install gridmerit's postgres extra") from None
@@ -159,6 +160,11 @@ class Database:
         """Hold other transactions on this subject until this one ends, as SQLite does for all."""
         if not self.sqlite:
             connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(subject.encode()) >> 1)))
+
+    def without_journal(self) -> "Database":
+        """The same SQLite file, for when its disk has no room even for that. Make a copy first."""
+        self.close()
+        return Database(self._address.render_as_string(), self.lease, journal=False)
 
     def close(self) -> None:
         self._engine.dispose()

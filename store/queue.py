@@ -51,8 +51,8 @@ def _heads() -> CTE:
 
     head = select(*jobs.c["lane", "client", "turn", "seq", "created_at"])
     heads = head.where(jobs.c.seq == first()).cte("heads", recursive=True)
-    # With only the lane and the client, SQLite would step through the whole of that queue.
-    behind = tuple_(heads.c.lane, heads.c.client, literal(_LAST_TURN))
+    # Without the turn, or with the client as a bare column, SQLite would step through the whole queue.
+    behind = tuple_(heads.c.lane, heads.c.client + "", literal(_LAST_TURN))
     following = first(tuple_(*_next.c["lane", "client", "turn"]) > behind)
     return heads.union_all(head.select_from(heads.join(jobs, jobs.c.seq == following)))
 

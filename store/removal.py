@@ -1,6 +1,6 @@
 """Deleting jobs and wholes, also on a full disk."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from sqlalchemy import Delete, Double, delete, inspect, literal, or_, select, update
@@ -32,14 +32,14 @@ def expire(database: Database, age: float, batch: int = 200, *, has_sites: bool 
     return len(seqs)
 
 
-def expire_all(database: Database, age: float) -> int:
-    """In the schema of any release, since a full disk may have no room for the migration until then."""
+def expire_all(database: Database, age: float) -> Iterator[int]:
+    """Yields each batch's number. It takes any release's schema, since a migration needs the room first."""
     with database.read() as connection:
         schema = inspect(connection)
         if not schema.has_table("jobs"):
-            return 0
+            return
         has_sites = any(column["name"] == "site" for column in schema.get_columns("jobs"))
-    return sum(iter(lambda: expire(database, age, has_sites=has_sites), 0))
+    yield from iter(lambda: expire(database, age, has_sites=has_sites), 0)
 
 
 def _remove_all(database: Database, seqs: Sequence[int]) -> None:

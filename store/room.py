@@ -37,7 +37,8 @@ class Room:
         """As much as fits. Call it with the write lock, so that nobody is writing the journal."""
         with suppress(OSError):
             for file, size in self._wanted():
-                _extend(file, min(size, _size(file) + self.free_bytes()))
+                with suppress(OSError):  # a quota may refuse one and not the other
+                    _extend(file, min(size, _size(file) + self.free_bytes()))
 
     def release(self) -> None:
         with suppress(OSError):

@@ -59,9 +59,10 @@ def rewrite(database: Database, room: Room) -> bool:
     return True
 
 
-def make_holes(database: Database, room: Room) -> None:
+def make_holes(database: Database) -> None:
     """Does nothing where the system cannot. No other thread of this process may be using the database."""
-    if sys.platform != "linux" or not room.database.is_file():
+    room = database.room
+    if sys.platform != "linux" or room is None or not room.database.is_file():
         return
     with room.database.open("r+b", buffering=0) as file:
         try:

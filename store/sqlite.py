@@ -16,20 +16,28 @@ class Connection(sqlite3.Connection):
     def __init__(self, path: str, **options: Any) -> None:
         options["timeout"] = 0
         super().__init__(path, **options)
-        journal = "WAL" if wal_is_safe() else "PERSIST"
-        for setting in (
-            "foreign_keys=ON",
-            "synchronous=FULL",
-            "journal_size_limit=16777216",
-            f"journal_mode={journal}",
-        ):
-            self.cursor().execute(f"PRAGMA {setting}").close()
+        try:
+            for setting in (*self._journal(), "foreign_keys=ON", "synchronous=FULL"):
+                self.cursor().execute(f"PRAGMA {setting}").close()
+        except sqlite3.Error:
+            self.close()  # else it holds its lock for as long as the error is kept
+            raise
+
+    def _journal(self) -> tuple[str, ...]:
+        return "journal_size_limit=16777216", f"journal_mode={'WAL' if wal_is_safe() else 'PERSIST'}"
 
     def cursor(self) -> sqlite3.Cursor:  # type: ignore[override]
         return super().cursor(_Cursor)
 
     def commit(self) -> None:
         _patiently(super().commit)
+
+
+class WithoutJournal(Connection):
+    """Deletes with no room at all, and shuts out everyone else. A crash during a commit damages the file."""
+
+    def _journal(self) -> tuple[str, ...]:
+        return "locking_mode=EXCLUSIVE", "journal_mode=MEMORY", "cache_spill=OFF", "secure_delete=OFF"
 
 
 class _Cursor(sqlite3.Cursor):

@@ -21,8 +21,7 @@ def upgrade(database: Database, revision: str = "head") -> None:
     database.let_go_of_the_reserve()
     with suppress(Full):
         return _migrate(database, revision)
-    if database.room:
-        shrinking.make_holes(database, database.room)
+    shrinking.make_holes(database)
     return _migrate(database, revision)
 
 

@@ -1,6 +1,7 @@
 """The operator's commands: `serve`, `worker`, `backup` and `compact`."""
 
 import math
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -78,6 +79,8 @@ def compact(
 
     if older_than is not None and not math.isfinite(older_than):
         raise typer.BadParameter("Must be a number of days.", param_hint="--older-than")
+    for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):  # so that they wait for a commit, as Ctrl-C does
+        signal.signal(getattr(signal, name), signal.default_int_handler)
     with _explained():
         for line in launch.compact(older_than):
             typer.echo(line)

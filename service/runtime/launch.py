@@ -226,5 +226,6 @@ def _migrate(database: Database, settings: Settings) -> None:
     except Full:
         if not settings.retention_days:
             raise
-        removal.expire_all(database, settings.retention_days * SECONDS_A_DAY)
+        deleted = sum(removal.expire_all(database, settings.retention_days * SECONDS_A_DAY))
+        logger.info("Deleted old jobs to make room for the migration", extra={"jobs": deleted})
         upgrade(database)
