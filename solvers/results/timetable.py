@@ -14,8 +14,8 @@ from solvers.schema.series import as_list
 from solvers.schema.storage import Storage
 from solvers.schema.timetable import AssetLimits, LinkLimits, StoreLimits, Timetable
 
-#: What a bus has beside its assets' setpoints, but for what it spills.
-_PASSIVE = ("demand", "losses", "unserved", "byproducts", "converters")
+#: What a bus has beside its assets' setpoints.
+_PASSIVE = ("demand", "losses", "unserved", "spilled", "byproducts", "converters")
 
 
 def timetable(problem: Problem, result: Result) -> Timetable:

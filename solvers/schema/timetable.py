@@ -48,7 +48,7 @@ class LinkLimits(Output):
     reversible: Annotated[bool, about("Whether the flow may be negative.", True)]
     p_max: Annotated[list[float], about("The most that enters it, in each step.", [10], "power")]
     efficiency: Annotated[list[float], about("Given over taken, in each step.", [0.97], "ratio")]
-    demand: Annotated[list[float], about("What is planned to be used behind it.", [0], "power")]
+    demand: Annotated[list[float], about("What is planned to be used or spilled behind it.", [0], "power")]
     spills: Annotated[bool, about("Whether a surplus behind it may be let go.", False)]
 
 

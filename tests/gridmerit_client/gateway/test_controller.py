@@ -195,3 +195,17 @@ def test_a_file_that_does_not_suit_the_site_controls_nothing(site, read, write, 
 def test_a_file_in_another_unit_controls_nothing():
     status = home(power_unit="kW").cycle(meters(3, 0))
     assert not status.setpoints and "power_unit: The site's powers are in MW, not in kW" in status.words
+
+
+def test_what_is_planned_to_be_spilled_behind_a_converter_is_not_pushed_to_the_grid():
+    plan = timetable_of(
+        {
+            "demand": [3],
+            "grid": {"import_price": 1},
+            "buses": [{"name": "dc", "spill": True}],
+            "converters": [{"name": "inverter", "from": "dc", "to": "main", "p_max": 20}],
+            "renewables": [{"name": "pv", "bus": "dc", "forecast": 10}],
+        }
+    )
+    told = Bench(plan, config_of(["grid", "pv"], ["inverter"])).cycle({"grid": 0, "pv": 10}).setpoints
+    assert told["inverter"] == approx(3)

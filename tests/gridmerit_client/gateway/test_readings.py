@@ -1,6 +1,7 @@
 """Means on disk, and their way to a service that is away, or refuses some."""
 
 import json
+import sqlite3
 from contextlib import closing
 
 import httpx
@@ -91,6 +92,21 @@ def test_what_is_refused_for_good_is_set_aside_and_said_and_the_rest_goes(disk, 
     disk.close()
     with closing(Disk(tmp_path / "state.db", "bench")) as again:
         assert [row.mean for row in again.ended(LATER, 99)] == [13]
+
+
+def test_readings_wait_in_memory_while_the_disk_is_full(disk, monkeypatch):
+    def full(*_):
+        raise sqlite3.OperationalError("database or disk is full")
+
+    released = []
+    with closing(Recorder(CONFIG, disk, released.append)) as recorder:
+        with monkeypatch.context() as patch:
+            patch.setattr(disk, "add", full)
+            for second in (55, 60, 65):
+                recorder.record(BEGINS + second, {"grid": second})
+            assert "disk is full" in eventually(recorder.trouble.faults, pause=0.005)[0] and not released
+        recorder.record(BEGINS + 70, {"grid": 75})
+    assert [row.mean for row in disk.ended(LATER, 9)] == [60, 70] and not recorder.trouble.faults()
 
 
 def test_the_oldest_make_room(disk):

@@ -57,7 +57,7 @@ class Site(ExitStack):
         (folder / "site.key").write_text(self.client.new_site_key("workshop").key)
         config = yaml.safe_load((GUIDE / "gateway.yaml").read_text())
         config["service"] = {"url": self.service.url, "key_file": "site.key", "poll_seconds": 0.2}
-        config |= {"cycle_seconds": 0.1, "period_seconds": 1, "stale_seconds": 2}
+        config |= {"cycle_seconds": 0.2, "period_seconds": 1, "stale_seconds": 2}
         config["devices"]["plc"]["port"] = self.plc.port
         mirror = {"topic": "battery/set", "scale": 0.001, "decimals": 0, "min": -25, "max": 25, "safe": 0}
         broker = {"protocol": "mqtt", "host": "127.0.0.1", "port": self.broker.port}
@@ -121,7 +121,7 @@ def test_a_step_in_the_load_is_answered_within_two_cycles_as_the_backtest_would(
         }
         expected, seen = by_the_backtest(real, plan, 0), len(site.plc.beats())
         site.plc.set(load, SUN)
-        beats = [beat for beat in site.let_run(8) and site.plc.beats()[seen:] if beat["load"] == load]
+        beats = [beat for beat in site.let_run(6) and site.plc.beats()[seen:] if beat["load"] == load]
         answered = [beat["battery"] == register_for(expected["battery"]) for beat in beats]
         print(f"A load of {load} was answered at heartbeat {answered.index(True) + 1}")
         assert all(answered[1:]) and len(answered) > 2
@@ -132,7 +132,7 @@ def test_each_part_is_killed_in_turn_and_nothing_is_lost(site):
     began, covering = int(site.let_run(1)[0]["at"]) + 1, register_for(LOAD - SUN)
 
     site.service.kill()
-    assert {beat["battery"] for beat in site.let_run(25)} == {covering}
+    assert {beat["battery"] for beat in site.let_run(15)} == {covering}
     # Still without the service, so the plan and the readings come from the disk.
     site.gateway.kill()
     eventually(
@@ -143,7 +143,7 @@ def test_each_part_is_killed_in_turn_and_nothing_is_lost(site):
     site.service.launch()
 
     site.broker.kill()
-    assert {beat["battery"] for beat in site.let_run(10)} == {covering}
+    assert {beat["battery"] for beat in site.let_run(6)} == {covering}
     site.listener.heard.clear()
     site.broker.start()
     site.until(lambda: site.listener.on(SENSOR) and site.listener.last("battery/set") == "10000")
@@ -156,8 +156,8 @@ def test_each_part_is_killed_in_turn_and_nothing_is_lost(site):
     site.until_covered()
 
     site.service.wait_until(site.service.answers)
-    ended = int(site.let_run(12)[-1]["at"])
-    # The last cycle before a kill may not have reached the disk, so a second counts if it had two.
+    ended = int(site.let_run(8)[-1]["at"])
+    # The last cycle before a kill may not have reached the disk, so a second counts if it had three.
     seconds = [int(beat["at"]) for beat in site.plc.beats() if began <= beat["at"] < ended]
     measured = {second for second in seconds if seconds.count(second) > 2}
     site.until(lambda: site.stored("demand")[-1][0] >= ended and site.stored("battery soc")[-1][0] >= ended)
@@ -172,11 +172,11 @@ def test_each_part_is_killed_in_turn_and_nothing_is_lost(site):
 def test_a_plan_is_kept_until_it_expires_and_safe_values_follow(site):
     site.client.delete_site("workshop")
     start = datetime.now(UTC).replace(microsecond=0)
-    brief = PROBLEM | {"start": start, "step_minutes": 0.05, "demand": [LOAD] * 2}
+    brief = PROBLEM | {"start": start, "step_minutes": 0.05, "demand": [LOAD] * 3}
     job = site.client.wait(site.client.submit({"problem": brief}, site="workshop"))
     site.until(lambda: site.status()["job"] == job.id)
     site.service.kill()
-    killed, expires = time.time(), (start + timedelta(seconds=6)).timestamp()
+    killed, expires = time.time(), (start + timedelta(seconds=9)).timestamp()
     site.until(lambda: "the plan expired" in site.status()["words"])
     site.let_run(4)
     beats = site.plc.beats()
