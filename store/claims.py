@@ -11,7 +11,7 @@ from store import queue, reading, tallies
 from store.database import Database
 from store.packing import packed
 from store.queue import Rota
-from store.tables import ACTIVE, HAS_PARTS, LONG, NOW, PLAN, QUEUED, SLOW, documents, jobs, traces
+from store.tables import ACTIVE, HAS_PARTS, NOW, QUEUED, documents, jobs, traces
 
 
 @dataclass(frozen=True)
@@ -119,17 +119,15 @@ def claim_next(database: Database, worker: str, grace: float, rota: Rota | None 
 
 
 def ask_to_stay(database: Database, claim: Claim, pool: str) -> bool:
-    """Move a plan that is not quick out of `PLAN`. If the pool has no place for it, it is handed back."""
-    lane = LONG if claim.time_limit > queue.LONG_SECONDS else SLOW
-    move = update(jobs).where(_HELD, jobs.c.lane == PLAN).values(lane=lane).returning(jobs.c.client)
+    """Give a plan that is not quick one of the pool's places for those. If False, it must be handed back."""
+    lane = queue.slow_lane(claim.time_limit)
     with database.write() as connection:
         database.take_turns(connection, pool)
-        held = queue.held_by(connection, pool)
-        client = connection.scalar(move, _fence(claim))
-        if client is None or queue.has_place(held, lane, client):
-            return True  # if it is no longer this claim's, the next heartbeat finds that out
-        requeue(connection, jobs.c.seq == claim.seq, refund=1)
-        return False
+        client = connection.scalar(select(jobs.c.client).where(_HELD), _fence(claim))
+        if client is None or not queue.has_place(queue.held_by(connection, pool), lane, client):
+            return False
+        connection.execute(update(jobs).where(_HELD).values(lane=lane), _fence(claim))
+        return True
 
 
 def start_whole(database: Database, seq: int) -> None:
@@ -200,9 +198,12 @@ def requeue(connection: Connection, which: ColumnElement[bool], *, refund: int =
     return len(seqs)
 
 
-def hand_back(database: Database, claim: Claim) -> None:
+def hand_back(database: Database, claim: Claim, *, not_quick: bool = False) -> None:
     """Give a job up without using one of its attempts."""
     with database.write() as connection:
+        if not_quick:
+            move = update(jobs).where(_HELD).values(lane=queue.slow_lane(claim.time_limit))
+            connection.execute(move, _fence(claim))
         requeue(connection, (jobs.c.seq == claim.seq) & (jobs.c.token == claim.token), refund=1)
 
 

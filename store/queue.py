@@ -76,6 +76,10 @@ def held_by(connection: Connection, pool: str) -> list[Held]:
     return [Held(*row) for row in connection.execute(_HELD, {"pool": pool})]
 
 
+def slow_lane(time_limit: float) -> int:
+    return LONG if time_limit > LONG_SECONDS else SLOW
+
+
 def has_place(held: Sequence[Held], lane: int, client: str) -> bool:
     holders = [job.client for job in held if job.lane == lane]
     return client not in holders and len(holders) < PLACES.get(lane, MOST_KEPT)
@@ -103,10 +107,8 @@ class Rota:
     def choices(self, connection: Connection) -> list[Head]:
         """The queues that this process may take from, the one whose turn it is first."""
         found = open_to_kept(connection, self.pool) if self.pool else heads(connection)
-        if len(found) > 1 and not self._served:
-            # Else a client whose jobs end their process would be the first of every new one.
-            client = connection.scalar(_LAST_SERVED) or ""
-            self._served = {(urgent, client): time.monotonic() for urgent in (True, False)}
+        if len(found) > 1:
+            self._catch_up(connection)
         plans_first = self._plans_first()
 
         def order(head: Head) -> tuple[bool, float, int, int]:
@@ -123,6 +125,18 @@ class Rota:
     def rested(self) -> None:
         """Nothing was waiting, so no other work is owed a turn."""
         self._plans_since = None
+
+    def _catch_up(self, connection: Connection) -> None:
+        """Else one client could be the first of every new process."""
+        now = time.monotonic()
+        if self.pool:
+            for job in held_by(connection, self.pool):
+                self._served[True, job.client] = max(
+                    self._served.get((True, job.client), 0), now - job.seconds
+                )
+        elif not self._served:
+            client = connection.scalar(_LAST_SERVED) or ""
+            self._served = {(urgent, client): now for urgent in (True, False)}
 
     def _is_urgent(self, head: Head) -> bool:
         return head.lane == PLAN or (head.lane == SLOW and not self.pool)

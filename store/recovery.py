@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from sqlalchemy import Double, delete, func, insert, literal, select, update
+from sqlalchemy import Connection, Double, delete, func, insert, literal, select, update
 
 from solvers.schema.result import Failure
 from store import claims, tallies
@@ -15,6 +15,12 @@ TIMEOUT = Failure(code="timeout", message="The solver ran far past its time limi
 WORKER_LOST = Failure(
     code="worker_lost",
     message=f"The job's worker died or froze in each of {MAX_ATTEMPTS} attempts; it may lack the memory.",
+)
+
+_LEAST_BUSY = (
+    select(func.min(func.coalesce(NOW - jobs.c.started_at, 0.0)))
+    .select_from(workers.outerjoin(jobs, (jobs.c.status == "running") & (jobs.c.worker == workers.c.id)))
+    .where(workers.c.alive_until > NOW, workers.c.ready)
 )
 
 
@@ -30,7 +36,6 @@ class Census(NamedTuple):
     oldest_plan_seconds: float
     #: Of the plans that no kept process has found to be slow.
     oldest_untried_plan_seconds: float
-    #: The least time for which any process has had its job. It is 0 if one is free.
     least_busy_seconds: float
 
 
@@ -80,17 +85,22 @@ def sweep(database: Database, batch: int = 500) -> list[tuple[str, str]]:
     return fates
 
 
+def least_busy_seconds(connection: Connection) -> float:
+    """The least time for which any ready process has had its job. It is 0 if one is free."""
+    return connection.scalar(_LEAST_BUSY) or 0.0
+
+
 def census(database: Database) -> Census:
     lanes = select(
         jobs.c.lane, func.count().label("number"), (NOW - func.min(jobs.c.created_at)).label("age")
     )
     lanes = lanes.where(jobs.c.status == "queued").group_by(jobs.c.lane)
-    started = select(jobs.c.worker, NOW - jobs.c.started_at).where(jobs.c.status == "running")
+    holders = select(jobs.c.worker).where(jobs.c.status == "running")
     with database.read() as connection:
         queued = connection.execute(lanes).all()
-        running = connection.execute(started).all()
+        running = connection.scalars(holders).all()
         alive = connection.execute(select(workers).where(workers.c.alive_until > NOW)).all()
-    busy_for = {worker: seconds or 0.0 for worker, seconds in running}
+        least_busy = least_busy_seconds(connection)
     ordinary = [worker for worker in alive if not worker.kept]
     return Census(
         queued=sum(row.number for row in queued),
@@ -98,9 +108,9 @@ def census(database: Database) -> Census:
         oldest_queued_seconds=max([0.0, *(row.age for row in queued)]),
         workers=len(ordinary),
         ready_workers=sum(worker.ready for worker in ordinary),
-        busy_workers=sum(worker.id in busy_for for worker in ordinary),
+        busy_workers=sum(worker.id in running for worker in ordinary),
         kept_workers=len(alive) - len(ordinary),
         oldest_plan_seconds=max([0.0, *(row.age for row in queued if row.lane != OTHER)]),
         oldest_untried_plan_seconds=max([0.0, *(row.age for row in queued if row.lane == PLAN)]),
-        least_busy_seconds=min((busy_for.get(one.id, 0.0) for one in alive if one.ready), default=0.0),
+        least_busy_seconds=least_busy,
     )

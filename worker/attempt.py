@@ -25,6 +25,9 @@ class Attempt:
         self.released_at: float | None = None
         self.solved = False
         self.untried = claim.lane == PLAN
+        #: Set if a kept process has no place for it. It is held until the solver stops, so that its client
+        #: takes no second process meanwhile.
+        self.turned_out_at: float | None = None
         #: Evenly thinned points, enough to draw the convergence of a study's trial.
         self.sample: list[TracePoint] = []
         self._stride = 1
@@ -72,15 +75,17 @@ class Attempt:
     def hand_back(self) -> None:
         with self._writing:
             if self.released_at is None:
-                claims.hand_back(self.database, self.claim)
+                claims.hand_back(self.database, self.claim, not_quick=self.turned_out_at is not None)
                 self._release()
 
     def ask_to_stay(self, pool: str) -> None:
         """On a kept process, once the plan has proved not to be quick."""
-        with self._writing:
-            if self.released_at is None and not claims.ask_to_stay(self.database, self.claim, pool):
-                self._release()
-            self.untried = False
+        if not claims.ask_to_stay(self.database, self.claim, pool):
+            self.turned_out_at = time.monotonic()
+        self.untried = False
+
+    def should_stop(self) -> bool:
+        return self.released_at is not None or self.turned_out_at is not None
 
     def _send(self, write: Callable[[Sequence[TraceBatch]], bool]) -> bool:
         with self._writing:

@@ -1,7 +1,7 @@
 """Supervised solver processes that claim from the job table.
 
 Without a broker these are all that there are. In both modes, the pool also starts those that are kept for
-sites' plans, each when a plan first finds no other process free.
+sites' plans, once long jobs hold all the others or a plan has had to wait.
 """
 
 import logging
@@ -21,6 +21,10 @@ _LEAST_SILENCE_SECONDS = 5.0
 _STUCK_SECONDS = 60.0
 #: A kept process that has had its plan for less than this is likely to be free before a new one is ready.
 _SOON_FREE_SECONDS = 0.5
+#: Free kept processes. With one, a plan that came just behind a slow one would wait for another to start.
+_SPARE = 2
+#: The first is started when every process has had its job for this long.
+_ALL_BUSY_SECONDS = 1.0
 _PAUSE_AFTER_ERROR_SECONDS = 1.0
 
 
@@ -32,6 +36,7 @@ class Pool:
         self._name = f"{new_worker_id()}:"
         self._children: list[Child] = []
         self._kept: list[Child] = []
+        self._has_met_plans = False
         self._stopped = threading.Event()
         self._ringing = threading.Lock()
         self._checked = time.monotonic()
@@ -119,11 +124,15 @@ class Pool:
 
     def _serve_plans(self) -> None:
         with self._database.read() as connection:
-            if not queue.open_to_kept(connection, self._name):
-                return
-            taken = sum(job.seconds > _SOON_FREE_SECONDS for job in queue.held_by(connection, self._name))
+            waiting = bool(queue.open_to_kept(connection, self._name))
+            self._has_met_plans |= waiting
+            if self._has_met_plans:
+                held = queue.held_by(connection, self._name)
+                wanted = sum(job.seconds > _SOON_FREE_SECONDS for job in held) + _SPARE
+            else:
+                wanted = len(self._kept) or int(recovery.least_busy_seconds(connection) > _ALL_BUSY_SECONDS)
         with self._ringing:
-            for child in self._kept:
+            for child in self._kept if waiting else ():
                 child.ring()
-            if len(self._kept) <= taken and len(self._kept) < queue.MOST_KEPT and not self._stopped.is_set():
+            if len(self._kept) < min(wanted, queue.MOST_KEPT) and not self._stopped.is_set():
                 self._kept.append(Child(self._config, self._name))

@@ -18,7 +18,7 @@ from worker import logs
 from worker.attempt import Attempt
 from worker.config import WorkerConfig
 from worker.job import failed, run_job
-from worker.tuning import tune_this_process
+from worker.tuning import give_way, tune_this_process
 from worker.warming import warm_up_in_turn, warm_up_without_kernels
 
 logger = logging.getLogger(__name__)
@@ -74,6 +74,7 @@ class Runner:
             warm_up_without_kernels()
         else:
             warm_up_in_turn()
+            give_way()
         tune_this_process()
         with self._reporting, _logging_errors():  # now, so that no job ends before `/readyz` knows
             self._ready, self._report_due = True, 0.0
@@ -102,7 +103,7 @@ class Runner:
     def _run(self, attempt: Attempt) -> None:
         with self._holding(attempt):
             logger.info("Job started", extra={"attempt": attempt.claim.attempts})
-            outcome = run_job(attempt, lambda: attempt.released_at is not None)
+            outcome = run_job(attempt, attempt.should_stop)
             attempt.solved = True
             faulthandler.cancel_dump_traceback_later()
             fate = outcome.code if self._store(attempt, outcome) and outcome else None
@@ -155,7 +156,7 @@ class Runner:
             patience = STOP_SECONDS if self._stopping() or self._pool else self._config.grace
             if now - attempt.released_at > patience and not attempt.solved:
                 self._die(attempt, "The solver did not stop when asked")
-        elif self._stopping() and not attempt.solved:
+        elif (self._stopping() or self._overstays(attempt)) and not attempt.solved:
             attempt.hand_back()
         elif now - attempt.began > attempt.claim.time_limit + self._config.grace and not attempt.solved:
             if attempt.finish(failed(recovery.TIMEOUT)):
@@ -164,6 +165,10 @@ class Runner:
             attempt.ask_to_stay(self._pool)
         elif now - attempt.began > self._tick / 2:
             attempt.heartbeat()
+
+    def _overstays(self, attempt: Attempt) -> bool:
+        since = attempt.turned_out_at
+        return since is not None and time.monotonic() - since > self._config.grace
 
     def _report(self) -> None:
         with self._reporting:

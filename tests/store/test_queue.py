@@ -67,7 +67,9 @@ def test_slow_plans_never_hold_every_kept_process(database):
         submit(database, client, draft)
         age(database, 1)
         claim = kept_claim(database)
-        return claim if claims.ask_to_stay(database, claim, POOL) else None
+        if claims.ask_to_stay(database, claim, POOL):
+            return claim
+        return claims.hand_back(database, claim, not_quick=True)
 
     submit(database, "lab")
     stream = tried("lab", PLAN)
@@ -84,6 +86,14 @@ def test_slow_plans_never_hold_every_kept_process(database):
     claims.finish(database, stream, claims.Ending("succeeded"))
     again = kept_claim(database)
     assert (again.time_limit, again.attempts) == (30, 1) and again.id not in quick
+
+
+def test_a_new_kept_process_begins_with_a_client_that_holds_none(database):
+    submit(database, "lab", SEARCH, 2)
+    plan = submit(database, "plant", PLAN)
+    age(database, 1)
+    assert claims.ask_to_stay(database, kept_claim(database), POOL)
+    assert [kept_claim(database).id] == plan
 
 
 def test_a_page_counts_only_its_own_clients_jobs_ahead(database):

@@ -1,6 +1,7 @@
 """Each fault on real processes: an accepted job always ends, once, with one result."""
 
 import os
+import random
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, nullcontext, suppress
@@ -149,7 +150,8 @@ def test_several_apis_start_at_once_and_share_one_idempotency_key(database_url, 
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs prlimit")
 def test_a_full_disk_gives_503_and_loses_nothing(tmp_path):
     with Server(tmp_path, workers=0) as server:
-        process, request = psutil.Process(server.child.pid), small(demand=[100.123456789] * 5000)
+        process, chance = psutil.Process(server.child.pid), random.Random(0)
+        request = small(demand=[chance.uniform(50, 150) for _ in range(5000)])  # so that it stays large
         unlimited = process.rlimit(psutil.RLIMIT_FSIZE)
         process.rlimit(psutil.RLIMIT_FSIZE, (600_000, unlimited[1]))
         replies = [server.client.post("/v1/jobs", json=request) for _ in range(20)]
