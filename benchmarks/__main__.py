@@ -20,6 +20,7 @@ NAMES = (
     "variants",
     "limits",
     "load",
+    "stored_sites",
     "soak",
 )
 #: The benchmarks that cannot run without third-party data, and the option that gives it.

@@ -1,6 +1,6 @@
 """Jobs on Celery, Redis and PostgreSQL while parts are killed at random: python -m benchmarks.soak.
 
-Exits with 1 if a job is lost, stuck, doubled or wrong.
+Stored sites run meanwhile. Exits with 1 if a job, a reading or an interval is lost, stuck, doubled or wrong.
 A quick form, with each fault once: --jobs 180 --kills 6.
 """
 
@@ -24,6 +24,7 @@ import httpx
 
 import solvers
 from benchmarks.common import table
+from benchmarks.soak_sites import StoredSites
 from solvers import examples
 from tests.support import Installation, Postgres, Server, eventually
 from tests.support.gridmerit import ENDED
@@ -114,7 +115,7 @@ def audit(site: Installation, runs: list[Any]) -> dict[str, int]:
     server, listed, page = site.server, Counter[str](), {"next": str(10**15)}
     while page["next"]:
         page = server.client.get("/v1/jobs", params={"limit": 500, "cursor": page["next"]}).json()
-        listed.update(item["name"] for item in page["items"])
+        listed.update(item["name"] for item in page["items"] if item["name"])
     seen = [job for job in runs if job and listed[job["name"]]]
     succeeded = [job for job in seen if job["status"] == "succeeded"]
     stores = Counter(record["job_id"] for record in site.host.records("Job ended"))
@@ -152,11 +153,14 @@ def main(argv: list[str] | None = None) -> None:
         Postgres(durable=True) as postgres,
         Installation(Path(folder), postgres, processes=2, lease_seconds=LEASE) as site,
     ):
+        stored = StoredSites(site.server)
+        stored.start()
         runs, dealt = soak(site, options.jobs, options.kills, options.seed)
-        harm = audit(site, runs)
+        done, harm = stored.audit()
+        harm = {f"Jobs {name}": count for name, count in audit(site, runs).items()} | harm
     rows = [("Jobs", len(runs)), ("Jobs run again", sum(job["attempts"] > 1 for job in runs if job))]
     rows += [("Jobs that followed a plan", sum(bool(job["followed"]) for job in runs if job))]
-    rows += [(f"Jobs {name}", count) for name, count in harm.items()]
+    rows += [*done.items(), *harm.items()]
     table("Soak", ["What", "Count"], rows + [(f"Fault: {name}", n) for name, n in sorted(dealt.items())])
     if any(harm.values()):
         sys.exit(1)
