@@ -36,7 +36,7 @@ def by_hour(rows: Rows) -> Iterator[tuple[int, Rows]]:
 
 
 def merged(old: Rows, new: Rows) -> Rows:
-    """A new reading replaces the one of its instant, and whatever was known of the time for which it holds."""
+    """A new reading replaces the one of its instant, and what was known of the time for which it holds."""
     opens, closes = _gaps(new)
     begins, ends = old[:, 0], old[:, 0] + old[:, 1]
     first = np.searchsorted(closes, begins + _SAME)
