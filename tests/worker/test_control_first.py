@@ -1,5 +1,7 @@
 """A site's plan does not wait for long jobs, and they lose nothing by it."""
 
+import psutil
+
 from tests.support import eventually
 from tests.support.jobs import held, metrics, running, small
 from tests.support.processes import is_running
@@ -60,3 +62,11 @@ def test_a_sites_plan_ends_while_another_clients_searches_run_on(install, tmp_pa
         assert solvers and not any(map(is_running, solvers))
         if site.postgres:
             assert (lab.get(named)["status"], lab.get(named)["attempts"]) == ("queued", 0)
+
+
+def test_a_service_without_workers_starts_none_for_a_sites_plan(idle):
+    plan = idle.submit(for_site(small(), "never planned"))
+    waited = idle.client.get(plan["links"]["self"], headers={"Prefer": "wait=1"}).json()
+    idle.client.delete(plan["links"]["self"])
+    assert waited["status"] == "queued"
+    assert not psutil.Process(idle.child.pid).children()
