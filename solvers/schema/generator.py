@@ -241,6 +241,10 @@ class Generator(Asset):
     def is_output(self, reading: float | None) -> bool:
         return reading is not None and reading > 0 and reading >= METER_NOISE * self.p_max
 
+    def believed(self, reading: float) -> float:
+        """A meter's reading as a state. From one above p_max, no ramp might reach an allowed output."""
+        return min(max(reading, 0.0), self.p_max)
+
     def _check_initial_output(self) -> None:
         if not self.was_running() and self.is_output(self.initial_output):
             refuse(("initial_output",), "Is above 0, but commitment.initial_hours says the unit is off")

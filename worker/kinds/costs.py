@@ -24,7 +24,7 @@ def run(attempt: Attempt, should_stop: ShouldStop) -> Ending:
     request, by_start = json.loads(unpacked(site.request)), {}
     for month in costs.months_to_count(request, site.stored_at, site.now - _SETTLED_SECONDS):
         start = month.start.timestamp()
-        since = {channel.name: start for channel in readings.channels_of(database, site.seq)}
+        since = dict.fromkeys(costs.channels_of(request), start)
         rows, _ = readings.of_site(database, site.seq, since, start + month.edges[-1])
         signals = {name: Signal(each) for name, each in rows.items()}
         by_start[start] = costs.cost_of(request, signals, month, should_stop).model_dump_json()

@@ -56,6 +56,13 @@ def months_to_count(request: dict[str, Any], since: float, now: float) -> list[H
     return months
 
 
+def channels_of(request: dict[str, Any]) -> set[str]:
+    """Those that may count."""
+    assets = [asset["name"] for field in ASSET_FIELDS for asset in request["problem"].get(field, ())]
+    named = [reference.channel for reference in Template(request).references]
+    return {"grid", *named, *assets, *map(heat_name, assets), *(name + CHARGE_SUFFIX for name in assets)}
+
+
 def step_minutes_of(planned: float) -> float:
     return max(planned, _LEAST_STEP_MINUTES)
 

@@ -47,9 +47,10 @@ class SiteState:
         }
         for store in problem.storage:
             self._settle(store.name, inf)
-        outputs = {unit.name: meters.fresh(unit.name) for unit in problem.generators}
         units = {
-            name: {"initial_output": max(power, 0.0)} for name, power in outputs.items() if power is not None
+            unit.name: {"initial_output": unit.believed(power)}
+            for unit in problem.generators
+            if (power := meters.fresh(unit.name)) is not None
         }
         fields: dict[str, Any] = {"initial_state": {"generators": units}, "followed_plan": {}}
         if earlier:
