@@ -170,7 +170,7 @@ def finish(database: Database, claim: Claim, ending: Ending, batches: Sequence[T
     status = "failed" if ending.error else "succeeded"
     values = _fence(claim) | {"status": status, "error": ending.error, "figures": ending.figures}
     rows = [
-        {"job_seq": claim.seq, "name": name, "packed": packed(body)}
+        {"job_seq": claim.seq, "name": name, "packed": packed(body, tightly=bool(claim.replan))}
         for name, body in ending.documents.items()
     ]
     trace = _trace_rows(claim, batches)

@@ -48,6 +48,8 @@ class Draft:
     period: Period = field(default_factory=Period)
     #: Whether it cancels its site's queued jobs.
     supersedes: bool = False
+    #: Whether its client's other single jobs go before it.
+    can_wait: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,6 @@ class Idempotency:
     fingerprint: str
 
 
-#: The service's own kinds of row that can wait until their client's single jobs have run.
-_BACKGROUND = ("costs",)
 _MINE = jobs.c.client == bindparam("client")
 _EARLIER = (
     select(jobs.c.id, jobs.c.fingerprint)
@@ -140,7 +140,7 @@ def _earlier(connection: Connection, client: str, idempotency: Idempotency) -> r
 def _row(client: str, draft: Draft) -> dict[str, Any]:
     copied = ("kind", "name", "objective", "algorithm", "seed", "time_limit", "site", "followed")
     fresh: dict[str, Any] = {"id": uuid.uuid4().hex, "client": client, "status": "queued"}
-    fresh |= {"lane": PLAN if draft.site else OTHER, "turn": int(draft.kind in _BACKGROUND)}
+    fresh |= {"lane": PLAN if draft.site else OTHER, "turn": int(draft.can_wait)}
     return fresh | {name: getattr(draft, name) for name in copied} | draft.period._asdict()
 
 

@@ -1,6 +1,8 @@
 """Text is stored compressed, in a column `packed`. An earlier release's rows have it as plain text."""
 
+import lzma
 import zlib
+from collections.abc import Callable
 from typing import Any
 
 from sqlalchemy import ColumnElement, LargeBinary, TypeDecorator, func, type_coerce
@@ -9,17 +11,22 @@ from sqlalchemy.sql.functions import FunctionElement
 
 #: Above this many bytes the quickest level is used, which saves most of the time for a tenth more space.
 _LARGE = 2**20
-#: What every zlib stream begins with, and no JSON does.
-_MARK = b"x"
+#: A larger window would take longer to set up than a plan takes to compress.
+_XZ = [{"id": lzma.FILTER_LZMA2, "dict_size": 2**16, "lc": 2, "pb": 0}]
+#: By a stream's first byte, with which no JSON begins.
+_DECOMPRESS: dict[bytes, Callable[[bytes], bytes]] = {b"x": zlib.decompress, b"\xfd": lzma.decompress}
 
 
-def packed(text: str) -> bytes:
+def packed(text: str, *, tightly: bool = False) -> bytes:
+    """`tightly` saves a sixth more, in five times the time."""
     data = text.encode()
-    return zlib.compress(data, 1 if len(data) > _LARGE else 9)
+    if len(data) > _LARGE:
+        return zlib.compress(data, 1)
+    return lzma.compress(data, filters=_XZ) if tightly else zlib.compress(data, 9)
 
 
 def unpacked(data: bytes) -> str:
-    return (zlib.decompress(data) if data[:1] == _MARK else bytes(data)).decode()
+    return _DECOMPRESS.get(bytes(data[:1]), bytes)(data).decode()
 
 
 class _Unpacking(TypeDecorator[str]):

@@ -179,7 +179,7 @@ def _queue_plan(connection: Connection, site: SiteRow) -> int:
 def _queue_costs(connection: Connection, site: SiteRow) -> str:
     """It takes the place of the last such job, so that they do not pile up."""
     connection.execute(delete(jobs).where(jobs.c.id == site.costs_job))
-    draft = Draft("", None, "cost", _COSTS_TIME_LIMIT, kind=COSTS)
+    draft = Draft("", None, "cost", _COSTS_TIME_LIMIT, kind=COSTS, can_wait=True)
     which = packed(json.dumps({"client": site.client, "site": site.name}))
     return intake.enqueue(connection, site.client, draft, which, replan=RECENT)
 

@@ -34,7 +34,10 @@ def failed(failure: Failure, seconds: float | None = None) -> Ending:
 
 
 def _work(attempt: Attempt, should_stop: Callable[[], bool]) -> Ending:
-    claim, kind = attempt.claim, kinds.owning(attempt.claim.kind)
+    claim = attempt.claim
+    if claim.replan:
+        return kinds.of_the_timer(claim.kind)(attempt, should_stop)
+    kind = kinds.owning(claim.kind)
     if claim.whole_seq is not None:
         claims.start_whole(attempt.database, claim.whole_seq)
     elif kind.combine:

@@ -1,5 +1,6 @@
 """Running a job or a study on a service, from a command."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -36,14 +37,15 @@ def connected(url: str | None, api_key: str | None) -> Iterator[Client]:
 def finished(client: Client, work: AnyWork) -> Any:
     """Wait for the result. Interrupting the command cancels the work."""
     terminal.note(f"{type(work).__name__} {work.id}")
-    said: set[str | None] = {None}
+    said = {""}
     try:
         with terminal.progress(work.name or "") as advance:
 
             def on_poll(latest: Work) -> None:
                 advance(latest.progress, latest.status)
-                if latest.notice not in said:
-                    said.add(latest.notice)
+                # A place in the queue changes at every poll, and is told once.
+                if (gist := re.sub("[0-9,]", "", latest.notice or "")) not in said:
+                    said.add(gist)
                     terminal.note(str(latest.notice))
 
             return outcome(client.wait(work, on_poll=on_poll))

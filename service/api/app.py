@@ -24,6 +24,7 @@ from service.api.routes import (
     health,
     jobs,
     library,
+    metrics,
     readings,
     results,
     site_keys,
@@ -59,7 +60,18 @@ def create_app(context: Context) -> FastAPI:
     )
     app.state.context, app.state.settings = context, context.settings
     of_work = (jobs, traces, results, sites, timetable, studies, backtests, exports)
-    for module in (*of_work, stored_sites, readings, site_keys, library, series, convert, health, console):
+    for module in (
+        *of_work,
+        stored_sites,
+        readings,
+        site_keys,
+        library,
+        series,
+        convert,
+        health,
+        metrics,
+        console,
+    ):
         app.include_router(module.router)
     app.add_middleware(Gate, settings=context.settings, owner_of=lambda key: context.read(owner, key))
     app.openapi = partial(describe.openapi, app)  # type: ignore[method-assign]

@@ -50,7 +50,7 @@ def test_a_new_process_does_not_begin_with_the_client_that_was_served_last(datab
 
 
 def test_background_work_comes_after_its_clients_jobs(database):
-    costs, job = submit(database, "plant", replace(JOB, kind="costs")), submit(database, "plant")
+    costs, job = submit(database, "plant", replace(JOB, can_wait=True)), submit(database, "plant")
     assert drained(database) == job + costs
 
 

@@ -1,27 +1,20 @@
 """The kinds of work, in one table. The routes and the workers look them up here; the store knows none."""
 
-from dataclasses import replace
 from typing import Any
 
 from solvers import Request
 from solvers.schema.sizing import BacktestRequest
 from solvers.schema.study import StudyRequest
-from store.claims import Ending
 from store.stored_sites import COSTS
 from worker import limits
-from worker.attempt import Attempt
 from worker.kinds import backtests, costs, plans, replans, studies
-from worker.kinds.kind import Kind, ShouldStop
+from worker.kinds.kind import Kind, Run
 
-__all__ = ["KINDS", "Kind", "owning", "shown_as"]
-
-
-def _plan(attempt: Attempt, should_stop: ShouldStop) -> Ending:
-    return (replans.run if attempt.claim.replan else plans.run)(attempt, should_stop)
+__all__ = ["KINDS", "Kind", "of_the_timer", "owning", "shown_as"]
 
 
 _TABLE: list[Kind[Any]] = [
-    Kind("job", "jobs", Request, limits.check_request, plans.split, _plan),
+    Kind("job", "jobs", Request, limits.check_request, plans.split, plans.run),
     Kind(
         "study",
         "studies",
@@ -48,10 +41,13 @@ _TABLE: list[Kind[Any]] = [
 KINDS = {kind.name: kind for kind in _TABLE}
 
 
+def of_the_timer(row_kind: str) -> Run:
+    """What runs a row that the service queued for a stored site, and no client submitted."""
+    return costs.run if row_kind == COSTS else replans.run
+
+
 def owning(row_kind: str) -> Kind[Any]:
     """The kind that a row is, or is a part of."""
-    if row_kind == COSTS:
-        return replace(KINDS["job"], run=costs.run)
     return next(kind for kind in _TABLE if row_kind in (kind.name, kind.part))
 
 
@@ -59,4 +55,4 @@ def shown_as(row_kind: str) -> str | None:
     """The kind under whose routes a client finds a row, if any."""
     if row_kind in KINDS:
         return row_kind
-    return "job" if owning(row_kind).parts_are_jobs else None
+    return "job" if row_kind != COSTS and owning(row_kind).parts_are_jobs else None
