@@ -1,6 +1,5 @@
 """Turning a claimed job into its outcome."""
 
-import logging
 import time
 from collections.abc import Callable
 
@@ -10,8 +9,7 @@ from store.claims import Ending
 from store.database import Unavailable
 from worker import kinds
 from worker.attempt import Attempt
-
-logger = logging.getLogger(__name__)
+from worker.kinds.kind import crashed
 
 
 def run_job(attempt: Attempt, should_stop: Callable[[], bool]) -> Ending | None:
@@ -23,10 +21,7 @@ def run_job(attempt: Attempt, should_stop: Callable[[], bool]) -> Ending | None:
     except (Cancelled, Unavailable):
         return None
     except Exception as error:
-        logger.exception("The solver failed")
-        cause = "ran out of memory" if isinstance(error, MemoryError) else f"raised {type(error).__name__}"
-        message = f"The solver {cause}. The worker's log has the details, under this job's id."
-        return failed(Failure(code="internal", message=message))
+        return failed(crashed(error))
 
 
 def failed(failure: Failure, seconds: float | None = None) -> Ending:

@@ -181,7 +181,7 @@ def _unit(unit: Generator, schedule: Schedule, piece: _Piece) -> tuple[float, bo
     """Its output, and whether it ran. With no setpoint it stays as it was at the plan's start."""
     planned, was_running = schedule.generators[unit.name][piece.step], unit.was_running()
     if (measured := piece.measured.get(unit.name)) is not None:
-        return unit.believed(measured), unit.commitment is None or unit.is_output(measured)
+        return unit.believed(measured), unit.runs_at(measured)
     if piece.own:
         return planned, schedule.running[unit.name][piece.step]
     if (output := piece.power(unit.name)) is None:

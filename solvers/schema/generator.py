@@ -196,7 +196,7 @@ class Generator(Asset):
 
     def hours_given(self, output: float | None, hours: float | None) -> float | None:
         """The hours for a state, if its metered output is believed over a claim that the unit is off."""
-        if self.commitment and (hours or self.commitment.initial_hours) < 0 and self.is_output(output):
+        if self.commitment and (hours or self.commitment.initial_hours) < 0 and self._is_output(output):
             return JUST_STARTED
         return hours
 
@@ -238,15 +238,18 @@ class Generator(Asset):
         self._check_curves()
         return self
 
-    def is_output(self, reading: float | None) -> bool:
+    def _is_output(self, reading: float | None) -> bool:
         return reading is not None and reading > 0 and reading >= METER_NOISE * self.p_max
+
+    def runs_at(self, reading: float) -> bool:
+        return self.commitment is None or self._is_output(reading)
 
     def believed(self, reading: float) -> float:
         """A meter's reading as a state. From one above p_max, no ramp might reach an allowed output."""
         return min(max(reading, 0.0), self.p_max)
 
     def _check_initial_output(self) -> None:
-        if not self.was_running() and self.is_output(self.initial_output):
+        if not self.was_running() and self._is_output(self.initial_output):
             refuse(("initial_output",), "Is above 0, but commitment.initial_hours says the unit is off")
 
     def _check_points(self) -> None:

@@ -92,6 +92,7 @@ class MonthlyCost(Output):
     measured_share: Annotated[
         float | None, about("Of the steps. The rest are taken to be as the day before.", 0.998, "fraction")
     ] = None
-    notice: Annotated[str | None, about("Why there are no figures.", "The channel 'grid' has no values.")] = (
-        None
-    )
+    notice: Annotated[
+        str | None,
+        about("Why there are no figures, or what to know of them.", "The channel 'grid' has no values."),
+    ] = None

@@ -15,7 +15,7 @@ from service.api.waiting import LONGEST_WAIT
 from service.settings import MEBIBYTE, Settings
 from tests.support import Nginx, Redis, Server, eventually, free_port, serve
 from tests.support.gridmerit import ROOT, environment, run
-from tests.support.jobs import FAULTY, held, metrics, refused, running, small
+from tests.support.jobs import FAULTY, held, refused, running, small
 from tests.support.processes import Process
 
 API, OPERATIONS = ((ROOT / "docs" / f"{page}.md").read_text("utf-8") for page in ("api", "operations"))
@@ -95,10 +95,8 @@ def test_every_setting_is_listed_with_its_default():
 
 def test_every_metric_is_listed(idle):
     listed = {name for row in rows(OPERATIONS, "Metrics") for name in re.findall(r"`(\w+)", row[0])}
-    samples = {name.split()[0] for name in metrics(idle) if name.startswith("gridmerit_")}
-    assert listed - {"gridmerit_"} == {
-        re.sub("^gridmerit_|_(bucket|count|sum)$", "", name) for name in samples
-    }
+    families = re.findall(r"^# TYPE gridmerit_(\w+)", idle.client.get("/metrics").text, re.MULTILINE)
+    assert listed - {"gridmerit_"} == set(families)
 
 
 @pytest.mark.processes

@@ -1,6 +1,7 @@
 """What the service and its workers need to know about a kind of work."""
 
 import json
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
@@ -13,6 +14,8 @@ from store.claims import Ending
 from store.intake import Draft
 from worker.attempt import Attempt
 from worker.limits import Limits
+
+logger = logging.getLogger(__name__)
 
 Asked = TypeVar("Asked", bound=BaseModel)
 ShouldStop = Callable[[], bool]
@@ -58,6 +61,13 @@ def disagreement(error: ValidationError) -> Unsolved:
         f"installed algorithms. {fault.pointer}: {fault.detail}"
     )
     return Unsolved(Failure(code="internal", message=message))
+
+
+def crashed(error: Exception) -> Failure:
+    logger.error("The solver failed", exc_info=error)
+    cause = "ran out of memory" if isinstance(error, MemoryError) else f"raised {type(error).__name__}"
+    message = f"The solver {cause}. The worker's log has the details, under this job's id."
+    return Failure(code="internal", message=message)
 
 
 def compact(document: Any) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from solvers import Failure, Request, Unsolved
+from solvers import Cancelled, Failure, Request, Unsolved
 from solvers.operation.sites.assumptions import Assumptions
 from solvers.operation.sites.replan import CannotPlan, Replan
 from solvers.operation.sites.signals import Signal
@@ -13,12 +13,13 @@ from solvers.schema.horizon import DAY
 from solvers.schema.stored_site import Trouble
 from store import readings, site_reports, sites, stored_sites
 from store.claims import Ending
+from store.database import Unavailable
 from store.site_reports import Extents, Made
 from store.stored_sites import Outline, SiteRow
 from worker import following
 from worker.attempt import Attempt
 from worker.kinds import plans
-from worker.kinds.kind import ShouldStop, compact
+from worker.kinds.kind import ShouldStop, compact, crashed
 
 _STOPPED = "The site was stopped before this plan was made."
 
@@ -27,7 +28,14 @@ def run(attempt: Attempt, should_stop: ShouldStop) -> Ending:
     site = stored_sites.of_job(attempt.database, attempt.claim.seq)
     if site is None or site.request is None:
         raise Unsolved(Failure(code="no_solution_found", message=_STOPPED))
-    return _Replanning(attempt, site).ending(should_stop)
+    replanning = _Replanning(attempt, site)
+    try:
+        return replanning.ending(should_stop)
+    except (Cancelled, Unavailable):
+        raise
+    except Exception as error:
+        failure = crashed(error)
+        return replanning.failed(failure, [Trouble("plan_failed", "", failure.message)])
 
 
 class _Replanning:
@@ -46,10 +54,10 @@ class _Replanning:
         except CannotPlan as error:
             # Clients of earlier releases refuse a code that they do not know.
             failure = Failure(code="no_solution_found", message=f"No plan could be made. {error}")
-            return self._failed(failure, [*error.troubles, *(replan.alarms if replan else ())])
+            return self.failed(failure, [*error.troubles, *(replan.alarms if replan else ())])
         except Unsolved as error:
             assert replan is not None
-            ending = self._failed(
+            ending = self.failed(
                 error.failure, [Trouble("plan_failed", "", error.failure.message), *replan.alarms]
             )
             return replace(ending, documents={"request": compact(replan.record(request))})
@@ -74,7 +82,7 @@ class _Replanning:
         request.solver.time_limit_seconds = claim.time_limit
         return request
 
-    def _failed(self, failure: Failure, troubles: Sequence[Trouble]) -> Ending:
+    def failed(self, failure: Failure, troubles: Sequence[Trouble]) -> Ending:
         return self._reported(Ending(failure.code, error=failure.model_dump_json()), troubles, None)
 
     def _reported(self, ending: Ending, troubles: Sequence[Trouble], made: Made | None) -> Ending:

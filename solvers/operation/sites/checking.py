@@ -4,19 +4,30 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
 
 from solvers.operation.backtest.reading import unresolved_problem
 from solvers.operation.sites.template import Rhythm, Template, objects_in
-from solvers.schema.base import MAX_STEPS, Input, Name, StepMinutes, Zone, refuse, refuse_all, refuse_any
+from solvers.schema.base import (
+    MAX_STEPS,
+    Input,
+    Location,
+    Name,
+    StepMinutes,
+    Zone,
+    field_errors,
+    json_pointer,
+    refuse,
+    refuse_all,
+    refuse_any,
+)
 from solvers.schema.grid import DemandCharge, Tier
 from solvers.schema.places import find_series
 from solvers.schema.request import Request
 from solvers.schema.stored_site import SiteRequest
 
 _TIMES = "The service sets each plan's times, from every_minutes and horizon_hours; drop it"
-_STATE = (
-    "The state comes from the site's readings and plans. To begin with another, set the assets' own fields"
-)
+_STATE = "The state comes from the site's readings and its latest plan. Post a reading instead"
 _NOT_STORED = {
     "start": _TIMES,
     "end": _TIMES,
@@ -60,7 +71,7 @@ def first_plan(
     try:
         admit_document(asked.request | {"problem": template.problem(horizon)})
         problem = template.sketch(horizon)
-        _check_series(problem)
+        _check_series(template, problem)
         plan = Request.model_validate(asked.request | {"problem": problem, "site": site})
         admit_plan(plan)
     except ValidationError as error:
@@ -112,10 +123,22 @@ def _clock_of(problem: dict[str, Any]) -> _Clock:
     return clock
 
 
-def _check_series(problem: dict[str, Any]) -> None:
-    site = _validate(unresolved_problem().model_validate, problem, ("problem",))
+def _check_series(template: Template, problem: dict[str, Any]) -> None:
+    try:
+        site = unresolved_problem().model_validate(problem)
+    except ValidationError as error:
+        refuse_all(dict(_as_written(template, fault) for fault in error.errors()).items())
     why = "A list has no times, and the horizon moves on. Give one value, a series by the clock, or a channel"
     refuse_any((("problem", *place), why) for place, series in find_series(site) if isinstance(series, list))
+
+
+def _as_written(template: Template, fault: ErrorDetails) -> tuple[Location, str]:
+    """A fault in a channel's stand-in is in no field that the client wrote."""
+    pointer = field_errors([fault])[0].pointer
+    for place, _ in template.references:
+        if f"{pointer}/".startswith(f"{json_pointer(place)}/"):
+            return ("problem", *place), "Only a series of numbers may be a channel"
+    return ("problem", *fault["loc"]), fault["msg"]
 
 
 def _validate(validate: Callable[[Any], Any], value: Any, place: tuple[Any, ...]) -> Any:

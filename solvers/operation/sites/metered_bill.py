@@ -31,17 +31,16 @@ def month_began(horizon: Horizon, billing_day: int) -> float:
     return horizon.start.timestamp() + period_began(horizon, "month", billing_day, 0)
 
 
+def without_figures(grid: dict[str, Any], field: str) -> list[dict[str, Any]]:
+    """A written grid's demand charges or tiers, with nothing counted so far."""
+    return [{key: entry[key] for key in entry if key not in _SO_FAR} for entry in grid.get(field, ())]
+
+
 def metered_bill(written: dict[str, Any], horizon: Horizon, grid: Signal) -> MeteredBill | None:
     """`written` is a problem that has demand charges or tiers. None at the very beginning of a month."""
     now, billing_day = horizon.start.timestamp(), written["grid"].get("billing_day", 1)
     began = month_began(horizon, billing_day)
-    lists = {
-        field: [
-            {key: entry[key] for key in entry if key not in _SO_FAR}
-            for entry in written["grid"].get(field, ())
-        ]
-        for field in BILL_FIELDS
-    }
+    lists = {field: without_figures(written["grid"], field) for field in BILL_FIELDS}
     intervals = [charge.get("interval_minutes") or 15 for charge in lists["demand_charges"]]
     step = 60 * (15 if all(minutes % 15 == 0 for minutes in intervals) else 5)
     if not (steps := ceil((now - began) / step)):

@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.operation.late_plans import Orders
 from solvers.operation.sites.signals import Reading, Signal
+from solvers.schema.generator import JUST_STARTED, Generator
 from solvers.schema.horizon import Horizon
 from solvers.schema.problem import Problem
 from solvers.schema.stored_site import CHARGE_SUFFIX, Trouble
@@ -59,6 +60,25 @@ class Meters:
             if self.is_dead(channel) and (reading := self.last(channel)):
                 message = f"The channel '{channel}' has had no reading since {self.when(reading)}."
                 yield Trouble("dead_meter", channel, message)
+
+    def hours_on(self, unit: Generator) -> float | None:
+        """As a state's `initial_hours`, if the unit has a commitment and a fresh reading."""
+        if unit.commitment is None or (power := self.fresh(unit.name)) is None:
+            return None
+        rules, is_on = unit.commitment, unit.runs_at(power)
+        begins, ends, values = self.signals[unit.name].spans
+        changes = (
+            k
+            for k in range(np.searchsorted(begins, self.now) - 1, -1, -1)
+            if unit.runs_at(values[k]) != is_on
+        )
+        if (last := next(changes, None)) is not None:
+            hours = max((self.now - ends[last]) / 3600, JUST_STARTED)
+        else:  # it was so before the readings began, and is taken to be free to change
+            stated = rules.initial_hours if is_on else -rules.initial_hours
+            least = stated if stated > 0 else rules.min_up_hours if is_on else rules.min_down_hours
+            hours = max((self.now - begins[0]) / 3600, least, JUST_STARTED)
+        return float(hours if is_on else -hours)
 
     def powers(self, problem: Problem, since: float) -> Orders | None:
         """Minute by minute until the start, with None for a gap. A fresh reading holds until the start."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from solvers.operation.forecasts.slots import slot_seconds
 from solvers.operation.sites.channels import WINDOW_REACH
 from solvers.operation.sites.template import objects_in, stamped, with_series
 from solvers.schema.base import Location
@@ -41,10 +42,13 @@ def kept_problem(written: dict[str, Any], valid: Problem, horizon: Horizon) -> d
     made from it, as a prior."""
     step = 60 * horizon.step_minutes
     first = horizon.start.timestamp() + horizon.edges[-1] - step * horizon.steps
+    # A prior is read in whole slots, which may reach beyond the steps at either end.
+    pad = ceil(slot_seconds(horizon.step_minutes, horizon.step_minutes) / step)
+    first -= pad * step
     changes: dict[Location, Any] = {
         place: {
             "history": stamped(horizon, first - step, step, [None]),
-            "prior": stamped(horizon, first, step, forecast.values.tolist()),
+            "prior": stamped(horizon, first, step, np.pad(forecast.values, pad, "edge").tolist()),
         }
         for place, forecast in valid.forecasts().items()
     }

@@ -58,6 +58,10 @@ class SiteState:
             state_at = partial(state_of, self._as_run(earlier))
             complete = replanning.follow_from(request, earlier, state_at)["problem"]
             fields = {field: complete[field] for field in fields if field in complete}
+        else:
+            for unit in problem.generators:
+                if hours := meters.hours_on(unit):
+                    units[unit.name]["initial_hours"] = hours
         self._state = fields["initial_state"]
         for store in problem.storage:
             self._take_charge(store)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from solvers.schema.base import Location
 from solvers.schema.horizon import MINUTES_A_DAY, SAME_INSTANT, Horizon, Summary, count_back
-from solvers.schema.places import replaced, summary_at
+from solvers.schema.places import summary_at
 from solvers.schema.problem import Problem
 from solvers.schema.zones import load_zone
 
@@ -42,8 +42,13 @@ def objects_in(part: Any, place: Location = ()) -> Iterator[tuple[Location, dict
             yield from objects_in(item, (*place, index))
 
 
-def with_series(problem: dict[str, Any], series: Mapping[Location, Any]) -> dict[str, Any]:
-    return replaced(problem, list(series.items())) if series else problem
+def with_series(part: Any, series: Mapping[Location, Any]) -> Any:
+    """A copy of a document with new values at some places. It need not have had any there."""
+    copy = part.copy()
+    for key in dict.fromkeys(place[0] for place in series):
+        below = {place[1:]: value for place, value in series.items() if place[0] == key}
+        copy[key] = below[()] if () in below else with_series(part[key], below)
+    return copy
 
 
 def stamped(horizon: Horizon, begins: float, seconds: float, values: list[Any]) -> dict[str, Any]:

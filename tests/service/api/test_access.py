@@ -43,7 +43,9 @@ def test_a_client_sees_only_its_own_jobs_and_studies(keyed):
     study = keyed.submit(small() | {"solvers": ["auto"], "trials": 1}, "/v1/studies")
     for path, operations in keyed.client.get("/openapi.json").json()["paths"].items():
         for method in operations if "{id}" in path else ():
-            url = path.format(id=(study if "studies" in path else job)["id"], k=0, name="summary.csv")
+            url = path.format(
+                id=(study if "studies" in path else job)["id"], k=0, site="north", name="summary.csv"
+            )
             refused(keyed.client.request(method, url, headers=south), 404)
     refused(keyed.client.get(study["links"]["jobs"], headers=south), 404)
     for path in ("/v1/jobs", "/v1/studies"):

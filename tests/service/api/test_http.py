@@ -23,7 +23,7 @@ def test_a_405_lists_every_method_of_its_path(idle):
     paths = idle.client.get("/openapi.json").json()["paths"] | {"/": ["get"], "/docs": ["get"]}
     for path, operations in paths.items():
         expected = {method.upper() for method in operations} | ({"HEAD"} if "get" in operations else set())
-        reply = idle.client.put(path)
+        reply = idle.client.patch(path)
         refused(reply, 405)
         assert set(reply.headers["allow"].split(", ")) == expected, path
     assert idle.client.head("/v1/verify").headers["allow"] == "POST"

@@ -8,15 +8,18 @@ import os
 import re
 import subprocess
 import sys
+import time
 from datetime import UTC, datetime, timedelta
 
 import jsonschema_rs
 import pytest
 
+from tests.cases.stored import home, home_readings
 from tests.cases.variants import SITE, SIZES
 from tests.support import serve
 from tests.support.gridmerit import ROOT
 from tests.support.jobs import small
+from tests.support.stored_sites import post, put
 
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 #: Numbers that measure nothing: seeds, indices, codes and test statistics.
@@ -71,6 +74,10 @@ def test_the_example_of_each_body_is_accepted(idle, document):
     for path in ("/v1/jobs", "/v1/studies", "/v1/backtests", "/v1/verify"):
         example = document["paths"][path]["post"]["requestBody"]["content"]["application/json"]["example"]
         assert idle.client.post(path, json=example).is_success
+    for method, path in (("post", "/v1/sites/{site}/readings"), ("put", "/v1/sites/{site}")):
+        example = document["paths"][path][method]["requestBody"]["content"]["application/json"]["example"]
+        assert idle.client.request(method, path.format(site="example"), json=example).is_success
+    idle.client.delete("/v1/sites/example")
 
 
 def test_the_docs_page_loads_nothing_from_outside(idle):
@@ -95,6 +102,8 @@ def schemathesis(server, folder, examples, phases):
     timed = small() | {"objective": {"kind": "pareto", "points": 3}, "site": "north"}
     timed["problem"]["start"] = (datetime.now(UTC) - timedelta(hours=1)).isoformat()
     job = server.solve(timed)
+    post(server, "north", home_readings(time.time()))
+    put(server, "north", home())
     study = server.solve(small() | {"solvers": ["auto", "exact"], "trials": 2}, "/v1/studies")
     backtest = server.solve({"request": SITE, "variants": SIZES}, "/v1/backtests")
     real = [("jobs/", "id", job["id"]), ("studies/", "id", study["id"]), ("sites/", "site", "north")]

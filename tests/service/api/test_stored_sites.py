@@ -72,6 +72,11 @@ def test_a_site_through_missing_prices_a_dead_meter_and_their_repair(service):
     assert ended(service, "north", 5)["error"]["code"] == "infeasible"
     assert alarms(service, "north") == [("plan_failed", None)]
 
+    put(service, "north", plain(name="raise"))
+    assert ended(service, "north", 6)["error"]["code"] == "internal"
+    (alarm,) = service.client.get("/v1/sites/north").json()["alarms"]
+    assert alarm["kind"] == "plan_failed" and "raised" in alarm["message"]
+
 
 def test_a_site_keeps_its_cost_beside_its_simple_rules(service):
     hour = time.time() // HOUR * HOUR
@@ -150,6 +155,11 @@ def test_supersedes_cancels_the_sites_queued_jobs_alone(idle):
             {"request": plain() | {"solver": {"time_limit_seconds": 1e5}}},
             "/request/solver/time_limit_seconds",
             "limit",
+        ),
+        (
+            {"request": plain(storage=[BATTERY | {"grid_export": {"channel": "allowed"}}])},
+            "/request/problem/storage/0/grid_export",
+            "Only a series of numbers",
         ),
         ({"request": {}}, "/request/problem", "required"),
         ({"request": plain(), "every_minutes": 0.5}, "/every_minutes", "1"),

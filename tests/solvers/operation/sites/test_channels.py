@@ -112,3 +112,12 @@ def test_the_stored_request_is_short_and_can_be_solved_again():
 def test_a_plan_ends_with_a_step_of_the_local_clock(start, rhythm, end):
     horizon = Rhythm(*rhythm).horizon(datetime.fromisoformat(start).timestamp())
     assert horizon.timestamp(horizon.edges[-1]) == end
+
+
+@pytest.mark.parametrize("minutes", [1, 7, 25, 45, 90])
+def test_a_plan_can_be_followed_whether_or_not_its_steps_are_slots_of_the_forecast(minutes):
+    site = Site(plain(step_minutes=minutes, demand={"history": {"channel": "demand"}}, storage=[]), 3)
+    site.post({"demand": stamped(T0 - HOUR, 60, [2])})
+    for seconds in range(0, HOUR, 517):
+        assert set(site.plan(T0 + seconds).schedule.demand) == {2}
+        assert site.earlier.request.problem.demand == pytest.approx(site.problem.demand)

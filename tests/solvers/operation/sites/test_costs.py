@@ -70,3 +70,24 @@ def test_a_month_is_closed_on_the_first_day_of_the_next():
     assert months(T0 + 1700) == []
     assert months(july + HOUR + 5) == [("07-01T00:00", "07-01T01:00"), ("06-15T00:15", "07-01T00:00")]
     assert months(july + 2 * DAY) == [("07-01T00:00", "07-03T00:00")]
+
+
+@pytest.mark.parametrize(
+    ("drawn", "saving"), [([0] * 8, 0), ([3] * 8, 0), ([0] * 6 + [5] * 2, -2 * 10 * 0.2)]
+)
+def test_a_load_counts_with_the_energy_that_it_really_drew(drawn, saving):
+    morning = {"default": 0, "bands": [{"from": "00:00", "to": "08:00", "value": 5}]}
+    van, drawn = {"name": "van", "energy": 10, "daily": True, "p_max": morning}, drawn + [0] * 16
+    readings = two_days(van=drawn, grid=[2 + power for power in drawn])
+    (month,) = costs(plain(flexible_loads=[van], storage=[]), readings)
+    assert month.saving == pytest.approx(saving, abs=1e-6)
+    assert (month.notice is None) == bool(saving)
+
+
+@pytest.mark.parametrize("price_of_shedding", [None, 10])
+def test_the_rule_may_pass_a_limit_that_the_site_passed(price_of_shedding):
+    grid = {"import_price": 0.3, "import_limit": 1.5}
+    (month,) = costs(
+        plain(grid=grid, storage=[], unserved_energy_cost=price_of_shedding), two_days(grid=[2] * 24)
+    )
+    assert (month.cost, month.saving, month.notice) == (pytest.approx(28.8), pytest.approx(0, abs=1e-6), None)

@@ -156,3 +156,15 @@ def test_the_bill_begins_again_with_the_month():
     assert so_far(site)[0] == pytest.approx(8)
     site.plan(july + 30 * MINUTE)
     assert so_far(site) == pytest.approx((3, 1.5))
+
+
+@pytest.mark.parametrize(
+    ("stated", "outputs", "hours"),
+    [(1, [0] * 24, -24), (-5, [0] * 22 + [9] * 2, 2), (1, [0], -4), (-9, [0], -9), (2, [9], 2)],
+)
+def test_a_first_plan_has_a_generators_hours_from_its_meter(stated, outputs, hours):
+    rules = {"initial_hours": stated, "min_up_hours": 3, "min_down_hours": 4}
+    site = Site(plain(generators=[{"name": "engine", "p_min": 5, "p_max": 9, "commitment": rules}], demand=9))
+    site.post({"engine": stamped(T0 - HOUR * len(outputs), 60, outputs)})
+    site.plan(T0)
+    assert site.problem.generators[0].commitment.initial_hours == pytest.approx(hours)
