@@ -1,8 +1,8 @@
 """Sites that run themselves, on two cores and in both modes: python -m benchmarks.stored_sites.
 
 The sites are stored in one burst, so their plans fall due together. Each posts its readings once a minute
-and asks for its timetable every ten seconds, as a gateway does. It takes about half an hour.
-A quick form: --sites 50 --minutes 1 --intervals 2.
+and asks for its timetable every ten seconds, as a gateway does. It takes about 25 minutes.
+A quick form: --sites 50 --minutes 1.
 """
 
 import argparse
@@ -211,7 +211,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sites", type=int, default=500, help="0 leaves out this part")
     parser.add_argument("--minutes", type=float, default=5, help="between two plans of a site")
-    parser.add_argument("--intervals", type=int, default=3)
+    parser.add_argument("--intervals", type=int, default=2)
     parser.add_argument("--modes", nargs="+", choices=MODES, default=list(MODES))
     options = parser.parse_args()
     columns = [

@@ -14,6 +14,7 @@ from solvers.operation.sites.channels import WINDOW_REACH
 from solvers.operation.sites.metered_bill import metered_bill
 from solvers.operation.sites.meters import FRESH_SECONDS, Meters
 from solvers.results.states import instant_of, state_of
+from solvers.schema.base import Location
 from solvers.schema.flexible_load import FlexibleLoad
 from solvers.schema.grid import DemandCharge, Tier
 from solvers.schema.periods import period_began
@@ -80,11 +81,10 @@ class SiteState:
         began = instant_of(problem, 0).timestamp()
         metered = meters.powers(self._problem, began)
         moment = as_run(problem, earlier.result.schedule, meters.horizon.start, earlier.instead, metered)
-        powers = moment.schedule.flexible_loads | {
-            n: store.power for n, store in moment.schedule.storage.items()
-        }
-        for name, power in powers.items():
-            self._assumed.add(name, [began + edge for edge in moment.edges], power, meters.signals.get(name))
+        edges = [began + edge for edge in moment.edges]
+        stores = {name: store.power for name, store in moment.schedule.storage.items()}
+        for name, power in (stores | moment.schedule.flexible_loads).items():
+            self._assumed.add(name, edges, power, meters.signals.get(name))
         return moment
 
     def _entry(self, field: str, name: str) -> dict[str, Any]:
@@ -175,9 +175,9 @@ class SiteState:
 def _peaks_by_whole_steps(problem: Problem) -> Problem:
     """A client's own plan may be followed too. Its peaks must not come from single minutes of the meter."""
     charges = problem.grid.demand_charges if problem.grid else []
-    changes = [
+    changes: list[tuple[Location, Any]] = [
         (("grid", "demand_charges", k, "interval_minutes"), problem.step_minutes)
         for k, charge in enumerate(charges)
         if charge.interval_minutes is None
     ]
-    return replaced(problem, changes) if changes else problem  # type: ignore[arg-type]
+    return replaced(problem, changes) if changes else problem

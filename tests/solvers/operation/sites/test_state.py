@@ -168,3 +168,13 @@ def test_a_first_plan_has_a_generators_hours_from_its_meter(stated, outputs, hou
     site.post({"engine": stamped(T0 - HOUR * len(outputs), 60, outputs)})
     site.plan(T0)
     assert site.problem.generators[0].commitment.initial_hours == pytest.approx(hours)
+
+
+def test_a_false_peak_can_be_undone():
+    site = Site(billed())
+    site.post({"grid": stamped(T0 - HOUR, 15, [2, 65_535, 2, 2])})
+    site.plan(T0)
+    site.post({"grid": stamped(T0 - HOUR, 15, [2, 3, 2, 2])})
+    site.request = billed(peak_so_far=1)
+    site.plan(T0 + MINUTE)
+    assert so_far(site)[0] == pytest.approx(3)
