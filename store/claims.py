@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Double, bindparam, case, delet
 
 from store import queue, reading, tallies
 from store.database import Database
-from store.packing import packed
+from store.packing import packed, sharing_pages
 from store.queue import Rota
 from store.tables import ACTIVE, HAS_PARTS, NOW, QUEUED, documents, jobs, traces
 
@@ -169,10 +169,10 @@ def finish(database: Database, claim: Claim, ending: Ending, batches: Sequence[T
     """Store the ending, unless the job is no longer this claim's."""
     status = "failed" if ending.error else "succeeded"
     values = _fence(claim) | {"status": status, "error": ending.error, "figures": ending.figures}
-    rows = [
-        {"job_seq": claim.seq, "name": name, "packed": packed(body, tightly=bool(claim.replan))}
-        for name, body in ending.documents.items()
-    ]
+    blobs = {name: packed(body, tightly=bool(claim.replan)) for name, body in ending.documents.items()}
+    if claim.replan and database.sqlite:
+        blobs = sharing_pages(blobs)
+    rows = [{"job_seq": claim.seq, "name": name, "packed": blob} for name, blob in blobs.items()]
     trace = _trace_rows(claim, batches)
     counted = tallies.observed("seconds", ending.seconds) | tallies.observed("gap", ending.gap)
     with database.write() as connection:

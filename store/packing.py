@@ -13,8 +13,13 @@ from sqlalchemy.sql.functions import FunctionElement
 _LARGE = 2**20
 #: A larger window would take longer to set up than a plan takes to compress.
 _XZ = [{"id": lzma.FILTER_LZMA2, "dict_size": 2**16, "lc": 2, "pb": 0}]
-#: By a stream's first byte, with which no JSON begins.
-_DECOMPRESS: dict[bytes, Callable[[bytes], bytes]] = {b"x": zlib.decompress, b"\xfd": lzma.decompress}
+#: By a stream's first byte, with which no JSON begins. Both ignore what follows the stream.
+_DECOMPRESS: dict[bytes, Callable[[bytes], bytes]] = {
+    b"x": zlib.decompress,
+    b"\xfd": lambda data: lzma.LZMADecompressor().decompress(data),
+}
+#: SQLite's page, and what two rows may hold between them to fit on one.
+_PAGE, _PAGE_CONTENT = 4096, 4000
 
 
 def packed(text: str, *, tightly: bool = False) -> bytes:
@@ -23,6 +28,18 @@ def packed(text: str, *, tightly: bool = False) -> bytes:
     if len(data) > _LARGE:
         return zlib.compress(data, 1)
     return lzma.compress(data, filters=_XZ) if tightly else zlib.compress(data, 9)
+
+
+def sharing_pages(blobs: dict[str, bytes]) -> dict[str, bytes]:
+    """Pads the largest of the blobs that SQLite is to store one after another, where that saves room.
+
+    SQLite never splits a row that fits on a page, so a large and a small one in turn take a page each.
+    Padded, the large one moves to an overflow page, and the small ones of several jobs share theirs.
+    """
+    if sum(map(len, blobs.values())) <= _PAGE_CONTENT:
+        return blobs
+    largest = max(blobs, key=lambda name: len(blobs[name]))
+    return blobs | {largest: blobs[largest].ljust(_PAGE, b"\0")}
 
 
 def unpacked(data: bytes) -> str:
