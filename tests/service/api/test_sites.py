@@ -68,6 +68,15 @@ def test_the_newest_succeeded_plan_that_covers_an_instant_is_in_force(server, si
     assert len(server.client.get(links["jobs"] + "&status=failed").json()["items"]) == 1
 
 
+def test_a_plan_stays_in_force_behind_many_newer_ones_for_other_hours(server, site):
+    now = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
+    *_, newest = [server.solve(plan(site, 0, 3, now)) for _ in range(2)]
+    for _ in range(21):
+        server.solve(plan(site, 4, 6, now))
+    assert entry(server, site)["plan"]["id"] == newest["id"]
+    assert server.solve(plan(site, 1, 3, now, follows="latest"))["followed"] == newest["id"]
+
+
 def test_a_site_is_listed_with_its_plan_for_now_until_its_jobs_are_gone(server, site):
     now = datetime.now(UTC)
     jobs = [server.solve(plan(site, since=now)), server.solve(plan(site, 4, 8, since=now))]
