@@ -21,6 +21,7 @@ NAMES = (
     "limits",
     "load",
     "stored_sites",
+    "control_first",
     "soak",
 )
 #: The benchmarks that cannot run without third-party data, and the option that gives it.
