@@ -25,6 +25,7 @@ from solvers import examples
 from store.database import Database
 from store.tables import documents, jobs, traces
 from tests.support import Installation, Postgres, eventually, oversized, serve
+from tests.support.stored_sites import database_of
 
 REQUEST = examples.load("grid-microgrid")["request"] | {"solver": {"algorithm": "auto"}}
 BUSY = REQUEST | {"solver": {"algorithm": "mie-ma", "iterations": 10**6, "time_limit_seconds": 600}}
@@ -78,11 +79,16 @@ def fill(site: Installation, count: int) -> None:
                 rows = rows.where(jobs.c.seq > last, part.c.job_seq == 1)
                 connection.execute(insert(part).from_select(list(part.c), rows))
         have += more
-    if site.postgres:  # as a database that has been running for a while
-        with database.read() as connection:
+    database.close()
+    settle(site)
+
+
+def settle(site: Installation) -> None:
+    """Else PostgreSQL's clearing up after one part would be counted in the next."""
+    if site.postgres:
+        with database_of(site.server) as database, database.read() as connection:
             connection.exec_driver_sql("VACUUM ANALYZE")
             connection.exec_driver_sql("CHECKPOINT")
-    database.close()
 
 
 def cpu_seconds(pid: int, *, family: bool = False) -> float:
@@ -170,6 +176,7 @@ def with_sites(site: Installation, seconds: float) -> Figures:
 
 def while_busy(site: Installation, seconds: float) -> Figures:
     server = site.server
+    settle(site)
     ended = server.solve(REQUEST)
     busy = [server.submit(BUSY) for _ in range(2)]
     eventually(lambda: all(server.get(job)["progress"] for job in busy))
