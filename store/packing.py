@@ -13,11 +13,6 @@ from sqlalchemy.sql.functions import FunctionElement
 _LARGE = 2**20
 #: A larger window would take longer to set up than a plan takes to compress.
 _XZ = [{"id": lzma.FILTER_LZMA2, "dict_size": 2**16, "lc": 2, "pb": 0}]
-#: By a stream's first byte, with which no JSON begins. Both ignore what follows the stream.
-_DECOMPRESS: dict[bytes, Callable[[bytes], bytes]] = {
-    b"x": zlib.decompress,
-    b"\xfd": lambda data: lzma.LZMADecompressor().decompress(data),
-}
 #: SQLite's page, and what two rows may hold between them to fit on one.
 _PAGE, _PAGE_CONTENT = 4096, 4000
 
@@ -40,6 +35,19 @@ def sharing_pages(blobs: dict[str, bytes]) -> dict[str, bytes]:
         return blobs
     largest = max(blobs, key=lambda name: len(blobs[name]))
     return blobs | {largest: blobs[largest].ljust(_PAGE, b"\0")}
+
+
+def _from_xz(data: bytes) -> bytes:
+    """`lzma.decompress` would take the padding for a second stream."""
+    stream = lzma.LZMADecompressor()
+    plain = stream.decompress(data)
+    if not stream.eof:
+        raise lzma.LZMAError("A stored document is cut short")
+    return plain
+
+
+#: By a stream's first byte, with which no JSON begins. Both ignore what follows the stream.
+_DECOMPRESS: dict[bytes, Callable[[bytes], bytes]] = {b"x": zlib.decompress, b"\xfd": _from_xz}
 
 
 def unpacked(data: bytes) -> str:

@@ -1,5 +1,7 @@
+import lzma
 import random
 import sqlite3
+import zlib
 from contextlib import closing
 
 import pytest
@@ -24,6 +26,12 @@ def test_a_padded_document_reads_as_it_was_written(tightly):
         texts = {"request": text_that_packs_to(1100), "result": text_that_packs_to(size)}
         blobs = sharing_pages({name: packed(text, tightly=tightly) for name, text in texts.items()})
         assert {name: unpacked(blob) for name, blob in blobs.items()} == texts
+
+
+@pytest.mark.parametrize(("tightly", "error"), [(False, zlib.error), (True, lzma.LZMAError)])
+def test_a_document_that_is_cut_short_is_an_error(tightly, error):
+    with pytest.raises(error):
+        unpacked(packed(text_that_packs_to(3000), tightly=tightly)[:-100])
 
 
 @pytest.mark.parametrize("request_size", [600, 1100, 1500])
