@@ -6,8 +6,7 @@ import time
 from typing import Any
 
 from benchmarks.common import table
-from benchmarks.load import BUSY, FIRST_PLAN, MODES
-from benchmarks.stored_sites import installed
+from benchmarks.load import BUSY, FIRST_PLAN, MODES, installed
 from tests.cases.variants import SIZES, lasting
 from tests.support import eventually
 from tests.support.jobs import metrics

@@ -11,9 +11,9 @@ import os
 import statistics
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,14 +58,23 @@ class Caller(http.client.HTTPConnection):
         return taken
 
 
+@contextmanager
+def installed(mode: str, **settings: Any) -> Iterator[tuple[Installation, Database]]:
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        postgres = stack.enter_context(Postgres(durable=True)) if mode == "celery" else None
+        site = stack.enter_context(Installation(folder, postgres, processes=2, **settings))
+        yield site, stack.enter_context(database_of(site.server))
+
+
 def connect(site: Installation) -> closing[Caller]:
     return closing(Caller("127.0.0.1", site.server.port))
 
 
-def fill(site: Installation, count: int) -> None:
+def fill(site: Installation, database: Database, count: int) -> None:
     """Copy one finished job, with its documents and trace, until this many are stored, all of one site."""
     site.server.solve(FIRST_PLAN)
-    database, have = Database(site.server.settings["database_url"]), 1
+    have = 1
     others = [column for column in jobs.c if column.name not in ("seq", "id")]
     while have < count:
         more = min(have, count - have, 2000)
@@ -79,14 +88,13 @@ def fill(site: Installation, count: int) -> None:
                 rows = rows.where(jobs.c.seq > last, part.c.job_seq == 1)
                 connection.execute(insert(part).from_select(list(part.c), rows))
         have += more
-    database.close()
-    settle(site)
+    settle(database)
 
 
-def settle(site: Installation) -> None:
+def settle(database: Database) -> None:
     """Else PostgreSQL's clearing up after one part would be counted in the next."""
-    if site.postgres:
-        with database_of(site.server) as database, database.read() as connection:
+    if not database.sqlite:
+        with database.read() as connection:
             connection.exec_driver_sql("VACUUM ANALYZE")
             connection.exec_driver_sql("CHECKPOINT")
 
@@ -176,7 +184,6 @@ def with_sites(site: Installation, seconds: float) -> Figures:
 
 def while_busy(site: Installation, seconds: float) -> Figures:
     server = site.server
-    settle(site)
     ended = server.solve(REQUEST)
     busy = [server.submit(BUSY) for _ in range(2)]
     eventually(lambda: all(server.get(job)["progress"] for job in busy))
@@ -201,14 +208,12 @@ def while_busy(site: Installation, seconds: float) -> Figures:
     return figures
 
 
-def measure(celery: bool, stored: int, seconds: float) -> Figures:
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        postgres = stack.enter_context(Postgres(durable=True)) if celery else None
-        site = stack.enter_context(Installation(folder, postgres, processes=2))
-        fill(site, stored)
-        figures = when_idle(site) | sustained(site, seconds)
-        return figures | with_sites(site, seconds / 2) | while_busy(site, seconds / 2)
+def measure(mode: str, stored: int, seconds: float) -> Figures:
+    with installed(mode) as (site, database):
+        fill(site, database, stored)
+        figures = when_idle(site) | sustained(site, seconds) | with_sites(site, seconds / 2)
+        settle(database)
+        return figures | while_busy(site, seconds / 2)
 
 
 def refusals() -> list[tuple[str, int, str]]:
@@ -230,7 +235,7 @@ def main(argv: list[str] | None = None) -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     columns = {
-        title: measure(mode == "celery", options.stored, options.seconds)
+        title: measure(mode, options.stored, options.seconds)
         for mode, title in MODES.items()
         if options.only in (None, mode)
     }

@@ -10,23 +10,22 @@ import os
 import random
 import signal
 import sys
-import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache, partial
-from pathlib import Path
 from typing import Any
 
 import httpx
 
 import solvers
 from benchmarks.common import table
+from benchmarks.load import installed
 from benchmarks.soak_sites import StoredSites
 from solvers import examples
-from tests.support import Installation, Postgres, Server, eventually
+from tests.support import Installation, Server, eventually
 from tests.support.gridmerit import ENDED
 from tests.support.processes import Process
 
@@ -148,11 +147,7 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--kills", type=int, default=30)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args(argv)
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Postgres(durable=True) as postgres,
-        Installation(Path(folder), postgres, processes=2, lease_seconds=LEASE) as site,
-    ):
+    with installed("celery", lease_seconds=LEASE) as (site, _):
         stored = StoredSites(site.server)
         stored.start()
         runs, dealt = soak(site, options.jobs, options.kills, options.seed)

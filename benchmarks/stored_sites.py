@@ -8,13 +8,9 @@ A quick form: --sites 50 --minutes 1.
 import argparse
 import json
 import statistics
-import tempfile
 import threading
 import time
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,12 +18,12 @@ import psutil
 from sqlalchemy import func, insert, select, text
 
 from benchmarks.common import table
-from benchmarks.load import MODES, Caller, connect
+from benchmarks.load import MODES, Caller, connect, installed
 from store.database import Database
 from store.tables import BODY, documents, jobs
 from tests.cases.stored import DAY, HOUR, home, home_readings, iso, stamped
-from tests.support import Installation, Postgres, oversized
-from tests.support.stored_sites import database_of, post, put
+from tests.support import Installation, oversized
+from tests.support.stored_sites import post, put
 
 #: A plan is on time if it is ready within so many seconds of its start.
 ON_TIME_SECONDS = 60
@@ -36,15 +32,6 @@ POWERS = ("demand", "pv", "grid", "battery")
 GATEWAY_THREADS = 4
 REPLANS_TO_WEIGH, LOOKUPS = 300, 400
 Figures = dict[str, str]
-
-
-@contextmanager
-def installed(mode: str) -> Iterator[tuple[Installation, Database]]:
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        postgres = stack.enter_context(Postgres(durable=True)) if mode == "celery" else None
-        site = stack.enter_context(Installation(folder, postgres, processes=2))
-        yield site, stack.enter_context(database_of(site.server))
 
 
 def past_readings(now: float, seed: int) -> dict[str, Any]:
