@@ -26,7 +26,7 @@ class LinesAsset(Asset):
         super().__init__(problem)
         for line in problem.lines:
             ends = builder.bus(line.from_bus), builder.bus(line.to_bus)
-            builder.add_line(*ends, line.reactance, line.shift, line.limit)
+            builder.wiring.add_line(*ends, line.reactance, line.shift, line.limit)
 
     def binding_limits(self, situation: Situation) -> Iterator[str]:
         for line, flow in zip(self.problem.lines, situation.line_flows.tolist(), strict=True):

@@ -8,9 +8,9 @@ import numpy as np
 from solvers.core import stacking
 from solvers.core.arrays import Floats, columns, gather_series, series
 from solvers.core.bans import bans_of
-from solvers.core.network import Lines, Network
 from solvers.core.notions import Buses, Followed, Losses, Region, Reserve, StartLimit
 from solvers.core.pricing import Pricing
+from solvers.core.products import no_products
 from solvers.core.profiles import Profile, profile_of
 from solvers.core.specs import (
     FlowSpec,
@@ -27,6 +27,7 @@ from solvers.core.specs import (
 from solvers.core.store_rules import FillCurve, Guard
 from solvers.core.sums import NO_SUMS, Sums
 from solvers.core.system import Cap, System
+from solvers.core.wiring import Wiring
 from solvers.schema.tolerances import SHARE
 
 
@@ -45,8 +46,7 @@ class Builder:
         self._units: list[UnitSpec] = []
         self._flows: list[FlowSpec] = []
         self._reservoirs: list[ReservoirSpec] = []
-        self._lines: list[tuple[int, int, float, float]] = []
-        self._line_limits: list[Series] = []
+        self.wiring = Wiring(len(bus_names), self.steps)
         self._regions: list[Region] = []
         self._bans: list[tuple[int, int]] = []
         self._guards: list[tuple[int, Sequence[str]]] = []
@@ -93,11 +93,6 @@ class Builder:
         self._reservoirs.append(reservoir)
         return len(self._reservoirs) - 1
 
-    def add_line(self, origin: int, end: int, reactance: float, shift: float, limit: Series | None) -> int:
-        self._lines.append((origin, end, reactance, shift))
-        self._line_limits.append(math.inf if limit is None else limit)
-        return len(self._lines) - 1
-
     def add_limit(self, rule: Rule, item: int, rank: Rank, kind: str, name: str | None) -> int:
         """Let a constraint give way at its rank. A miss of it is reported with this kind and name."""
         self._limits.append(Limit(rule, item, rank, kind, name))
@@ -139,14 +134,16 @@ class Builder:
         return self._profiles[-1].runs
 
     def build(self) -> tuple[System, Pricing]:
-        buses, network, losses = self._buses(), self._network(), self._losses()
+        buses, network, losses = self._buses(), self.wiring.network(), self._losses()
         site_power = float(np.abs(buses.demand).max()) or self._power_without_demand
         units = stacking.units(self._units, self.hours, network)
         byproducts = stacking.byproducts(self._units)
         reservoirs = stacking.reservoirs(self._reservoirs, self._flows, self.hours, network, site_power)
         flows = stacking.flows(self._flows, reservoirs, self._profiles, self.hours)
         flows = stacking.with_finite_limits(flows, buses, units, byproducts, losses, network, site_power)
-        pricing = Pricing(self._units, self._flows, self._reservoirs, reservoirs, self.hours)
+        products, offers = no_products(self.steps)
+        overloads = self.wiring.overload_costs()
+        pricing = Pricing(self._units, self._flows, self._reservoirs, reservoirs, overloads, self.hours)
         # The verifier's tolerance also grows with the schedule's largest power, which is at least `forced`.
         forced = max(
             (units.p_min * units.must_run * (units.bus >= 0)).max(initial=0), flows.low.max(initial=0)
@@ -164,6 +161,8 @@ class Builder:
             reservoirs=reservoirs,
             bans=bans_of(self._bans, flows, network.island),
             reserve=self._reserve,
+            products=products,
+            offers=offers,
             caps=tuple(
                 Cap(pricing.function({account: 1.0})._replace(slack={limit: -1.0}), most, tolerance)
                 for account, most, tolerance, limit in self._caps
@@ -200,12 +199,6 @@ class Builder:
         for bus, other in self._other_loads:
             load[:, bus] += other
         return Buses(demand, load, load_per_demand)
-
-    def _network(self) -> Network:
-        origin, end, reactance, shift = np.array(self._lines, dtype=float).reshape(-1, 4).T
-        limit = columns(self._line_limits, self.steps)
-        lines = Lines(origin.astype(np.int64), end.astype(np.int64), reactance, shift, limit)
-        return Network(len(self._demand), lines)
 
     def _losses(self) -> Losses:
         count = len(self._units)

@@ -66,6 +66,9 @@ class CostFunction(NamedTuple):
     forward: Floats  # (T, F): a step's amount is the signed flow times the price for its direction
     backward: Floats
     surcharges: Surcharges
+    awards: Floats  # (T, A): of each offer of reserve, per power and hour
+    shortfalls: Floats  # (T, P): of each reserve product, likewise
+    overloads: Floats  # (L,), per energy; empty if no line may be overloaded
     slack: Mapping[int, Any]  # the price of a limit's slack, one or (T,), by its place in `System.limits`
     constant: float  # added once
     hours: Floats  # (T,)
@@ -81,6 +84,12 @@ class CostFunction(NamedTuple):
         if self.segments.unit.size:
             hourly += (self.segments.slope * self.segments.filled(plan.power)).sum(axis=1)
         hourly += (plan.flows * np.where(plan.flows > 0, self.forward, self.backward)).sum(axis=1)
+        if plan.awards is not None:
+            hourly += (self.awards * plan.awards).sum(axis=1)
+        if plan.shortfalls is not None:
+            hourly += (self.shortfalls * plan.shortfalls).sum(axis=1)
+        if plan.overloads is not None:
+            hourly += plan.overloads @ self.overloads
         amounts = hourly * self.hours
         if not self.switching.is_free():
             amounts += self.switching.charges(plan.running).sum(axis=1)
@@ -142,5 +151,5 @@ def mix(a: float, one: CostFunction, b: float, other: CostFunction, constant: fl
         slack={k: a * one.slack.get(k, 0.0) + b * other.slack.get(k, 0.0) for k in limits},
         constant=a * one.constant + b * other.constant + constant,
         margins=weighted(a, one.margins) + weighted(b, other.margins),
-        **blend(one, other, "forward", "backward"),
+        **blend(one, other, "forward", "backward", "awards", "shortfalls", "overloads"),
     )

@@ -19,7 +19,6 @@ def features_of(system: System, costs: CostFunction) -> set[Feature]:
         Feature.RAMP_LIMITED_RESERVE: asks_for_reserve and system.reserve.ramp_limited,
         Feature.BANS: system.bans.forward.size or system.bans.gated,
         Feature.REGIONS: system.regions,
-        Feature.LINES: system.network.lines.origin.size,
         Feature.STORED_RESERVE: asks_for_reserve and system.reservoirs.reserve_per_level.any(),
         Feature.SURCHARGES: any(each.surcharges.price.any() for each in functions_of(system, costs)),
         Feature.DAILY_ENERGY: np.isfinite(system.reservoirs.target_high).any(),
@@ -29,5 +28,6 @@ def features_of(system: System, costs: CostFunction) -> set[Feature]:
         Feature.CHARGE_CURVES: system.fill_curves,
         Feature.QUOTAS: system.quotas.level.size,
         Feature.GUARDS: system.guards,
+        Feature.RESERVE_PRODUCTS: system.products.upward.size,
     }
-    return {feature for feature in Feature if present[feature]}
+    return {feature for feature in Feature if present.get(feature)} | system.network.features()

@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Ints, sums_by
 from solvers.errors import Unsolved
+from solvers.schema.features import Feature
 from solvers.schema.result import Failure
 
 _NEGLIGIBLE = 1e-11  # a shift factor this small is rounding
@@ -84,6 +85,9 @@ class Network:
         used = share > 1e-9
         room = self.lines.limit[:, used] + np.abs(idle[used]) + others[:, None]
         return (room / share[used]).min(axis=1, initial=np.inf)
+
+    def features(self) -> set[Feature]:
+        return {Feature.LINES} if self.lines.origin.size else set()
 
     def by_island(self, by_bus: Floats) -> Floats:
         """Sums of a (T, B) table over each island."""

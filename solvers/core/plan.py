@@ -17,6 +17,9 @@ class Plan:
     flows: Floats  # (T, F)
     #: (T,) for each elastic limit, by its place in `System.limits`. A miss at the end is in the last step.
     slack: dict[int, Floats] = field(default_factory=dict)
+    awards: Floats | None = None  # (T, A), if there are reserve products
+    shortfalls: Floats | None = None  # (T, P): what the products are short of at a price
+    overloads: Floats | None = None  # (T, L), if any line may be overloaded
 
     @cached_property
     def largest_flow(self) -> float:

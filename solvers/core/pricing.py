@@ -22,11 +22,12 @@ class Pricing:
         flows: Sequence[FlowSpec],
         reservoir_specs: Sequence[ReservoirSpec],
         reservoirs: Reservoirs,
+        overload_costs: Floats,
         hours: Floats,
     ) -> None:
         self._units, self._flows, self._reservoirs, self._hours = units, flows, reservoirs, hours
         self._final_value = gather(reservoir_specs, "final_value")
-        self._surcharges = _surcharges(flows)
+        self._surcharges, self._overload_costs = _surcharges(flows), overload_costs
 
     def function(self, weights: Weights, per_unit: Mapping[int, float] | None = None) -> CostFunction:
         """The weighted sum of the accounts. With `per_unit`, of those units alone, each so weighted again."""
@@ -46,6 +47,9 @@ class Pricing:
             forward=forward,
             backward=backward,
             surcharges=self._surcharges._replace(price=money * self._surcharges.price),
+            awards=np.zeros((len(self._hours), 0)),
+            shortfalls=np.zeros((len(self._hours), 0)),
+            overloads=money * self._overload_costs,
             slack={},
             constant=constant,
             hours=self._hours,

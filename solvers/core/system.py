@@ -25,6 +25,7 @@ from solvers.core.notions import (
     Units,
 )
 from solvers.core.plan import Plan
+from solvers.core.products import Offers, Products
 from solvers.core.profiles import Profile
 from solvers.core.specs import Limit, Role, Rule
 from solvers.core.store_rules import FillCurve, Guard
@@ -58,6 +59,8 @@ class System:
     reservoirs: Reservoirs
     bans: Bans
     reserve: Reserve
+    products: Products
+    offers: Offers
     caps: tuple[Cap, ...]
     limits: tuple[Limit, ...]  # all that could give way
     followed: Followed | None

@@ -31,6 +31,11 @@ class Feature(Enum):
     CHARGE_CURVES = "a charge curve", ("charge_curve",)
     QUOTAS = "a cap on daily cycles", ("max_daily_cycles",)
     GUARDS = "not_for", ("not_for",)
+    CONTINGENCIES = "contingencies", ("contingencies",)
+    OVERLOADS = "a line's overload_cost", ("overload_cost",)
+    LINE_OUTAGES = "a line that is not always available", ("available",)
+    RESERVE_PRODUCTS = "reserve products", ("reserves",)
+    PRICED_LOADS = "priced loads", ("priced_loads",)
 
     def __init__(self, words: str, fields: tuple[str, ...]) -> None:
         self.words, self.fields = words, fields

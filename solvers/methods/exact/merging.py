@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints, sums_by
-from solvers.core.costs import CostFunction, Segments, Switching
-from solvers.core.curves import Curves
+from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings, concave_joints, functions_of
-from solvers.core.notions import Followed, Losses, Units
 from solvers.core.plan import Plan
 from solvers.core.run import Run
 from solvers.core.specs import Rule
+from solvers.core.subsets import costs_of, system_of
 from solvers.core.system import System
 from solvers.methods.exact.model.commitment import MergedPlan
 from solvers.methods.exact.model.model import Model
@@ -31,8 +30,8 @@ class Merged:
         kept, self._group, self.count = np.unique(leader, return_inverse=True, return_counts=True)
         self.has_groups = len(kept) < len(leader)
         if self.has_groups:
-            self.system = _system_of(system, kept)
-            self.costs = _costs_of(costs, kept)
+            self.system = system_of(system, kept)
+            self.costs = costs_of(costs, kept)
             by_unit = ("must_run", "may_run", "low", "high")
             self.fixings = replace(fixings, **{name: getattr(fixings, name)[:, kept] for name in by_unit})
 
@@ -148,41 +147,3 @@ def _mergeable(system: System, costs: CostFunction, fixings: Fixings) -> Bools:
     for region in system.regions:
         able[region.units] = False
     return able
-
-
-def _system_of(system: System, kept: Ints) -> System:
-    def renumbered(units: Ints) -> Ints:
-        return np.searchsorted(kept, units)
-
-    followed, switch = system.followed, system.flows.switch
-    return replace(
-        system,
-        units=Units._make(field[..., kept] for field in system.units),
-        flows=system.flows._replace(switch=np.where(switch < 0, switch, renumbered(switch))),
-        losses=Losses(system.losses.b, system.losses.b0[kept]),
-        byproducts=system.byproducts._replace(unit=renumbered(system.byproducts.unit)),
-        regions=tuple(region._replace(units=renumbered(region.units)) for region in system.regions),
-        caps=tuple(cap._replace(costs=_costs_of(cap.costs, kept)) for cap in system.caps),
-        followed=followed and Followed(followed.power[:, kept], followed.flows),
-    )
-
-
-def _costs_of(costs: CostFunction, kept: Ints) -> CostFunction:
-    curves, segments, switching = costs.curves, costs.segments, costs.switching
-    piece, k = np.isin(curves.owners(), kept), np.isin(segments.unit, kept)
-    first = np.append(0, np.diff(curves.first)[kept].cumsum())
-    return costs._replace(
-        curves=Curves(first, *(field[piece] for field in curves[1:])),
-        segments=Segments(
-            unit=np.searchsorted(kept, segments.unit[k]),
-            low=segments.low[k],
-            width=segments.width[k],
-            slope=segments.slope[:, k],
-            base=segments.base[:, kept],
-        ),
-        switching=Switching._make([*(field[kept] for field in switching[:-1]), switching.begins]),
-        margins=tuple(
-            margin if margin.rating is None else margin._replace(rating=margin.rating[:, kept])
-            for margin in costs.margins
-        ),
-    )

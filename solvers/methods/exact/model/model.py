@@ -14,7 +14,7 @@ from solvers.methods.exact.model.balance import Balance
 from solvers.methods.exact.model.columns import Columns
 from solvers.methods.exact.model.margins import add_margin
 from solvers.methods.exact.model.program import Term
-from solvers.methods.exact.model.reserve import add_reserve
+from solvers.methods.exact.model.reserve import Reserves
 from solvers.methods.exact.model.reservoirs import Levels
 
 #: Relieving one line loads others, so a line above this share of its limit gets its row as well.
@@ -39,7 +39,8 @@ class Model(Columns):
         self.run, self._monitored = run, run.monitored(system.network)
         self.balance = Balance(self, self._monitored)
         self.levels = Levels(self) if system.reservoirs.flow.size else None
-        held = add_reserve(self, self.levels)
+        self.reserves = Reserves(self, self.levels)
+        held = self.reserves.held
         if count.size:
             units.add_output_limits(self, held)
             units.add_ramps(self, held)
@@ -78,6 +79,7 @@ class Model(Columns):
             terms.append((costs.surcharges.price, self._excess))
         for margin, short in zip(costs.margins, self._short, strict=False):
             terms.append((margin.price * self.system.hours, short))
+        terms += self.reserves.priced(costs)
         terms += [(price, self.slack[k]) for k, price in costs.slack.items() if k in self.slack]
         return terms, constant + costs.constant
 
@@ -90,6 +92,8 @@ class Model(Columns):
             running=running,
             flows=x[self.forward] - x[self.backward],
             slack={k: x[columns] for k, columns in self.slack.items()},
+            awards=self.reserves.awards(x),
+            shortfalls=self.reserves.shortfalls(x),
         )
 
     def monitor_overloaded_lines(self, x: Floats) -> bool:

@@ -2,21 +2,40 @@
 
 import numpy as np
 
-from solvers.core.arrays import Bools, Ints
+from solvers.core.arrays import Bools, Floats, Ints
+from solvers.core.costs import CostFunction
 from solvers.core.specs import Rule
 from solvers.methods.exact.model.columns import Columns
 from solvers.methods.exact.model.labels import EVERY, About
+from solvers.methods.exact.model.program import Term
 from solvers.methods.exact.model.reservoirs import Levels
 from solvers.methods.exact.model.units import Held
 
 
-def add_reserve(c: Columns, levels: Levels | None) -> Held | None:
+class Reserves:
+    """`rows` is (T, 1 + P): the requirement of `system.reserve` and then each product's, or -1 for none."""
+
+    def __init__(self, c: Columns, levels: Levels | None) -> None:
+        self.rows = np.full((c.system.steps, 1 + len(c.system.products.upward)), -1)
+        self.held = _add_reserve(c, levels, self.rows[:, 0])
+
+    def priced(self, costs: CostFunction) -> list[Term]:
+        return []
+
+    def awards(self, x: Floats) -> Floats | None:
+        return None
+
+    def shortfalls(self, x: Floats) -> Floats | None:
+        return None
+
+
+def _add_reserve(c: Columns, levels: Levels | None, by_step: Ints) -> Held | None:
     """Rows for the steps that ask for any. Returns the units' columns where their ramps limit it."""
     system, required = c.system, c.system.reserve.required
     asked = np.flatnonzero(required > 0)
     if not asked.size:
         return None
-    rows = c.program.rows("reserve", required[asked], np.inf, step=asked)
+    rows = by_step[asked] = c.program.rows("reserve", required[asked], np.inf, step=asked)
     c.give_slack(Rule.RESERVE, rows, 1, asked, np.zeros_like(asked))
     if levels and system.reservoirs.reserve_per_level.any():
         c.program.add(rows[:, None], 1, _from_reservoirs(c, levels, asked))
