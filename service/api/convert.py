@@ -9,7 +9,8 @@ from service.api.bodies import check_marks
 from service.api.context import context_of
 from service.api.problems import invalid
 from service.api.uploads import read_upload, upload
-from service.settings import Settings
+from service.settings import PREFIX, Settings
+from solvers.files.compression import unpacked
 from solvers.files.formats import convert
 from solvers.files.grids.conversion import Conversion
 
@@ -41,6 +42,7 @@ async def convert_file(request: Request, name: FileName = "") -> Response:
 
 
 def _converted(body: bytes, name: str, settings: Settings) -> str:
+    body = unpacked(body, settings.max_body_bytes, f" ({PREFIX}MAX_BODY_BYTES)")
     check_marks(body, _MARKS, "file", settings)
     conversion = convert(body, name)
     try:

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from solvers.files.compression import unpacked, unpacked_name
 from solvers.files.errors import FileError
 from solvers.files.grids.conversion import Conversion
 from solvers.files.json_yaml import parse_text
@@ -13,7 +14,6 @@ _MATPOWER = re.compile(r"^[ \t]*+(function[ \t][^\n=:]{1,200}|mpc\.\w++[ \t]*+)=
 _BINARY = {
     b"MATLAB ": "This is a binary .mat file. Write the case out as a .m file with MATPOWER's savecase.",
     b"PK\x03\x04": "This is a workbook or a zip archive. A request is a JSON or YAML file.",
-    b"\x1f\x8b": "The file is compressed. Unpack it first.",
 }
 _CODE_PAGE = "The file is not UTF-8. If a name comes out garbled, save the file as UTF-8."
 _ONLY_A_TARIFF = (
@@ -28,7 +28,7 @@ def convert(data: bytes, name: str = "", *, tariffs: bool = True) -> Conversion:
     A URDB rate gives `{"grid": ...}` in the request's place, or is refused if `tariffs` is false.
     """
     text, notes = _decoded(data)
-    suffix = _suffix(name)
+    name, suffix = unpacked_name(name), _suffix(name)
     if suffix == "m" or (suffix not in ("json", "yaml", "yml") and _MATPOWER.search(text)):
         from solvers.files.grids import matpower
 
@@ -60,6 +60,7 @@ def parse(data: bytes, name: str) -> Any:
 
 def _decoded(data: bytes) -> tuple[str, list[str]]:
     """The text, and a note if its encoding had to be guessed."""
+    data = unpacked(data)
     for mark, cause in _BINARY.items():
         if data.startswith(mark):
             raise FileError(cause)
@@ -70,4 +71,5 @@ def _decoded(data: bytes) -> tuple[str, list[str]]:
 
 
 def _suffix(name: str) -> str:
-    return name.lower().rpartition(".")[2] if "." in name else ""
+    _, dot, suffix = unpacked_name(name).lower().rpartition(".")
+    return suffix if dot else ""

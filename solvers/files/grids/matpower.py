@@ -193,12 +193,14 @@ def _points(cost: Cost, shift: float) -> curves.Points:
 
 def _flow_limits(branch: Branch) -> tuple[float, float]:
     """The least and the most flow that the rating and the limits on the angle difference allow."""
-    if branch.reactance == 0:
-        raise fault(branch.line, "BR_X is 0, for which the DC model has no flow. Give it a small value")
     if branch.rating < 0:
         raise fault(branch.line, f"RATE_A is {branch.rating:g}; it must be positive, or 0 for no limit")
     if branch.angle_min > branch.angle_max:
         raise fault(branch.line, "ANGMIN is above ANGMAX")
+    if branch.reactance == 0:
+        if not branch.angle_min <= branch.shift <= branch.angle_max:
+            raise fault(branch.line, "BR_X is 0, so the angle difference is SHIFT, outside ANGMIN to ANGMAX")
+        return -branch.rating, branch.rating
     angles = (branch.angle_min, branch.angle_max)
     low, high = sorted((angle - branch.shift) / branch.reactance for angle in angles)
     low, high = max(low, -branch.rating), min(high, branch.rating)

@@ -157,7 +157,7 @@ def test_costs_are_fitted_to_the_limits(limits, cost, fields):
         (matpower(gencost=[COSTS[0], "2 0 0 5 1 0 0 0 0"]), "Line 15: the cost has a term above the third"),
         (matpower(gencost=[COSTS[0], "1 0 0 2 9 1 3 2"]), "Line 15: the points of a piecewise"),
         (matpower(gencost=[COSTS[0], "1 0 0 2 0 0 1e-9 1e15"]), "Lines 11 and 15: as cost_points"),
-        (matpower(branch=["1 3 0 0 0 80 0 0 0 0 1"]), "Line 18: BR_X is 0"),
+        (matpower(branch=["1 3 0 0 0 80 0 0 0 9 1 -5 5"]), "Line 18: BR_X is 0, so the angle"),
         (matpower(branch=["1 3 0 0.1 0 -80 0 0 0 0 1"]), "Line 18: RATE_A is -80"),
     ],
     ids=lambda value: "" if "\n" in value else value,
