@@ -19,6 +19,8 @@ FIELD = cases_in("field")
 WORKED = cases_in("loop") | cases_in("sites") | cases_in("grids")
 #: And for each field of bills, loads and stores.
 BILLS = cases_in("bills")
+#: And for outages, reserve products, priced loads and hourly offers.
+SECURE = cases_in("secure")
 #: And for each wrong result that was corrected. The depot takes seconds, so the benchmark of limits has it.
 CORRECTED = {name: case for name, case in cases_in("corrections").items() if name != "depot-of-500-cars"}
 

@@ -13,9 +13,10 @@ POWERS = set(
     """demand p_min p_max ramp_up ramp_down initial_output prohibited_zones min_output max_output start_limit
     stop_limit forecast capacity charge_limit discharge_limit usage min_charge energy import_limit
     export_limit peak_so_far limit reserve b00 corners mean_so_far above used_so_far
-    discharged_today""".split()  # noqa: SIM905
+    discharged_today emergency_limit requirement""".split()  # noqa: SIM905
 )
 PRICES = {"import_price", "export_price", "cycle_cost", "final_value", "unserved_energy_cost", "surcharge"}
+PRICES |= {"overload_cost", "shortfall_cost", "offers"}
 SUMS_OF_MONEY = {"start_cost", "cold_start_cost", "stop_cost"}
 #: The degree in power of each term of a curve.
 DEGREES = {"constant": 0, "linear": 1, "heat_linear": 1, "quadratic": 2, "heat_quadratic": 2, "cross": 2}
@@ -40,7 +41,7 @@ def rescaled(part, by, parent=None):
 
 def _curve(curve, factor, by):
     return {
-        term: value * factor / by.power ** DEGREES[term] if term in DEGREES else value / by.power
+        term: times(value, factor / by.power ** DEGREES[term]) if term in DEGREES else value / by.power
         for term, value in curve.items()
     }
 
@@ -54,6 +55,8 @@ def _field(field, value, by, parent):
     if field in SUMS_OF_MONEY or (parent, field) == ("consumption", "price"):
         return times(value, by.money)
     match parent, field:
+        case "priced_loads", "value":
+            return times(value, price)
         case _, "cost":
             return _curve(value, by.money, by)
         case _, "byproduct":

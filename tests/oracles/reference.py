@@ -15,6 +15,8 @@ from tests.oracles.milp import Model, total
 from tests.oracles.reference_bills import add_demand_charge, add_tier
 from tests.oracles.reference_calendar import Calendar
 from tests.oracles.reference_loads import Load
+from tests.oracles.reference_network import add_network
+from tests.oracles.reference_reserves import Room, add_reserves
 from tests.oracles.reference_stores import add_charge_curve, add_cycle_cap, add_not_for, targets_of
 from tests.oracles.reference_units import Unit, at
 
@@ -86,13 +88,15 @@ class Site:
         elif effort is None and problem.get("initial_state") is not None:
             self.ranks = ["caps", "targets", "shed", "unstated"]
         self.cost, self.emitted, self.supply = [], defaultdict(list), defaultdict(list)
-        self.reserve, self.slack, self.exchange = defaultdict(list), defaultdict(list), []
+        self.slack, self.exchange = defaultdict(list), []
+        self.rooms = defaultdict(dict)  # by direction and step, and then by an asset's name
 
         self.units = [Unit(self, unit) for unit in problem.get("generators", [])]
         self.loads = [Load(self, load) for load in problem.get("flexible_loads", [])]
         for kind, add in (
             ("renewables", self.add_renewable),
             ("converters", self.add_converter),
+            ("priced_loads", self.add_priced_load),
             ("cogenerators", self.add_cogenerator),
         ):
             for asset in problem.get(kind, []):
@@ -106,7 +110,8 @@ class Site:
                 add_cycle_cap(self, store, self.discharges[store["name"]])
             if store.get("not_for"):
                 add_not_for(self, store, self.discharges[store["name"]])
-        self.add_lines()
+        for t in self.steps if "lines" in problem else ():
+            add_network(self, t)
         self.add_balances()
         self.add_requirements()
 
@@ -120,6 +125,10 @@ class Site:
 
     def give(self, bus, t, power):
         self.supply[bus or self.main, t].append(power)
+
+    def can_move(self, asset, direction, t, power, ramp=math.inf):
+        if (asset.get("bus") or self.main) in self.joined:
+            self.rooms[direction, t][asset["name"]] = Room(power, ramp)
 
     def emit(self, pollutant, amount):
         self.emitted[pollutant].append(amount)
@@ -149,7 +158,7 @@ class Site:
         """More than could cross the grid link in a step."""
         problem = self.problem
         sizes = [abs(at(bus.get("demand", 0), t)) for bus in self.buses]
-        for kind in ("generators", "renewables", "storage", "flexible_loads", "converters"):
+        for kind in ("generators", "renewables", "storage", "flexible_loads", "priced_loads", "converters"):
             for asset in problem.get(kind, []):
                 gain = 1 + at(asset.get("efficiency", 0), t) + asset.get("byproduct", {}).get("linear", 0)
                 fields = ("p_max", "forecast", "charge_limit", "discharge_limit")
@@ -163,7 +172,8 @@ class Site:
             least = min(at(source.get("min_output", 0), t), most) if source.get("curtailable") else most
             power = self.model.variable(least, most)
             self.give(source.get("bus"), t, power)
-            self.cost.append(power * (source.get("cost", 0) * h * (most > 0)))
+            self.cost.append(power * (at(source.get("cost", 0), t) * h * (most > 0)))
+            self.can_move(source, "down", t, power - least)
 
     def add_grid(self, grid):
         for t, h in enumerate(self.hours):
@@ -220,12 +230,15 @@ class Site:
                 add_charge_curve(model, store["charge_curve"], charge, level * (1 / capacity))
             if targets[t]:
                 model.at_most(targets[t] * capacity, level + self.miss("targets"))
-            if "reserve_hours" in store and (store.get("bus") or self.main) in self.joined:
+            if "reserve_hours" in store:
                 spare, counts = model.variable(), model.binary()
                 model.at_most(spare, most_out - discharge + charge)
                 model.at_most(spare, counts * (most_in + most_out))
                 model.at_most(spare, (level - counts * floor) * (out_of / store["reserve_hours"]))
-                self.reserve[t].append(spare)
+                self.can_move(store, "up", t, spare)
+                sink = model.variable()
+                model.at_most(sink, most_in + discharge - charge)
+                self.can_move(store, "down", t, sink)
         rank, most = "targets" if store["stated"] else "unstated", store.get("soc_final_max", 1) * capacity
         least = min(max(store["soc_final"] * capacity, floor), ceiling, most)
         model.at_most(least, level + self.miss(rank))
@@ -290,16 +303,12 @@ class Site:
                 )
                 (self.emitted[pollutant] if pollutant else self.cost).append(rate * h)
 
-    def add_lines(self):
-        for t in self.steps if "lines" in self.problem else ():
-            angles = {bus["name"]: self.model.variable(-math.inf) for bus in self.buses}
-            for line in self.problem["lines"]:
-                limit = at(line.get("limit", math.inf), t)
-                flow = self.model.variable(-limit, limit)
-                across = angles[line["from"]] - angles[line["to"]] - line.get("shift", 0)
-                self.model.equal(flow, across * (1 / line["reactance"]))
-                self.give(line["from"], t, flow * -1)
-                self.give(line["to"], t, flow)
+    def add_priced_load(self, load):
+        for t, h in enumerate(self.hours):
+            power = self.model.variable(0, at(load["p_max"], t))
+            self.give(load.get("bus"), t, power * -1)
+            self.cost.append(power * (-at(load["value"], t) * h))
+            self.draws[load["name"]].append((power, at(load["p_max"], t)))
 
     def add_balances(self):
         problem, model, losses = self.problem, self.model, self.problem.get("losses", {})
@@ -328,8 +337,8 @@ class Site:
 
     def add_requirements(self):
         problem = self.problem
-        for t, h in enumerate(self.hours if "reserve" in problem else ()):
-            self.model.at_most(at(problem["reserve"], t), total(self.reserve[t]) + self.miss("reserve", h))
+        for t in self.steps:
+            add_reserves(self, t)
         for pollutant, cap in problem["emission_caps"].items():
             self.model.at_most(total(self.emitted[pollutant]), self.miss("caps") + cap)
         for pollutant, price in problem.get("emission_prices", {}).items():
@@ -374,6 +383,15 @@ def _answer(site, cost_weight, emission_weight):
     model.at_most(objective, value + 1e-7 * abs(value) + 1e-8)
     lateness = model.least(total(early))
     return Answer(value, missed, model.seconds, lateness)
+
+
+def cost_with(problem, running):
+    """The least cost with each unit on or off as given, and with nothing that gives way."""
+    site = Site(with_state(problem | {"best_effort": False}), 1e-9, exact_energy=True)
+    for unit in site.units:
+        for on, given in zip(unit.on, running.get(unit.unit["name"], []), strict=False):
+            site.model.equal(on, int(given))
+    return site.model.least(total(site.cost))
 
 
 def optimum(problem, cost_weight=1, emission_weight=0):

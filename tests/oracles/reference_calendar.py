@@ -11,8 +11,8 @@ from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-HIGHEST = {"soc_targets", "reserve", "min_output"}
-LOWEST = {"import_limit", "export_limit", "max_output", "limit"}
+HIGHEST = {"soc_targets", "reserve", "requirement", "min_output"}
+LOWEST = {"import_limit", "export_limit", "max_output", "limit", "emergency_limit"}
 
 
 def is_timed(series):

@@ -14,18 +14,18 @@ def at(series, t):
     return series[t] if isinstance(series, list) else series
 
 
-def straight(curve):
+def straight(curve, t=0):
     terms = {name for name, coefficient in curve.items() if coefficient}
     assert terms <= {"constant", "linear"}, "the reference has straight lines only"
-    return lambda power: curve.get("constant", 0) + curve.get("linear", 0) * power
+    return lambda power: at(curve.get("constant", 0), t) + at(curve.get("linear", 0), t) * power
 
 
 def joined(points):
     return lambda power: float(np.interp(power, *zip(*points, strict=True)))
 
 
-def pieces(unit):
-    """The stretches of output in which every curve is straight, each with its cost curve."""
+def pieces(unit, t):
+    """The stretches of output in which every curve is straight, each with its cost curve in a step."""
     low, high = unit["p_min"], unit["p_max"]
     zones, fuels = unit.get("prohibited_zones", []), unit.get("fuels", [])
     cuts = [point[0] for point in unit.get("cost_points", []) + unit.get("consumption", {}).get("points", [])]
@@ -35,7 +35,7 @@ def pieces(unit):
             continue
         curves = [fuel["cost"] for fuel in fuels if fuel["p_min"] <= a and b <= fuel["p_max"]]
         curve = curves[0] if curves else unit.get("cost", {})
-        yield a, b, joined(unit["cost_points"]) if "cost_points" in unit else straight(curve)
+        yield a, b, joined(unit["cost_points"]) if "cost_points" in unit else straight(curve, t)
 
 
 class Unit:
@@ -58,7 +58,7 @@ class Unit:
         forced = not self.rule or at(unit.get("must_run", False), t)
         on = model.binary(forced and self.available[t], self.available[t])
         fuel, chosen, outputs = unit.get("consumption"), [], []
-        for low, high, cost in pieces(unit):
+        for low, high, cost in pieces(unit, t):
             picked, share = model.binary(), model.variable(0, 1)
             model.at_most(share, picked)
 
@@ -104,8 +104,9 @@ class Unit:
             start, stop = self.switching_cap("start_limit", up), self.switching_cap("stop_limit", down)
             spare = model.variable()
             model.at_most(power + spare, on * self.rating(t))
-            if (unit.get("bus") or site.main) in site.joined:
-                site.reserve[t].append(spare)
+            least = max(unit["p_min"], at(unit.get("min_output", 0), t))
+            site.can_move(unit, "up", t, spare, unit.get("ramp_up", math.inf))
+            site.can_move(unit, "down", t, power - on * least, unit.get("ramp_down", math.inf))
             reach = power + spare if site.ramp_limited else power
             if site.ramp_limited and "stop_limit" in self.rule and self.available[t + 1 : t + 2] == [True]:
                 model.at_most(reach, self.on[t + 1] * big + self.rule["stop_limit"])
