@@ -25,17 +25,25 @@ def verified(
     decisions: Decisions,
     misses: Sequence[Miss] = (),
     prices: Floats | None = None,
+    reserve_prices: Floats | None = None,
 ) -> tuple[Schedule, Audit]:
-    """The only way from decisions to a schedule: through the verifier. `prices` are (steps, buses)."""
+    """The only way from decisions to a schedule: through the verifier.
+
+    `prices` are (steps, buses) and `reserve_prices` (steps, products), with NaN where there is none.
+    """
     checked = audit(problem, decisions, misses)
     if checked.violations:
         message = f"The verifier rejected the solver's schedule. {checked.violations[0].message}."
         raise Unsolved(Failure(code="internal", message=message))
-    return schedule_of(problem, decisions, checked, prices), checked
+    return schedule_of(problem, decisions, checked, prices, reserve_prices), checked
 
 
 def schedule_of(
-    problem: Problem, decisions: Decisions, checked: Audit, prices: Floats | None = None
+    problem: Problem,
+    decisions: Decisions,
+    checked: Audit,
+    prices: Floats | None = None,
+    reserve_prices: Floats | None = None,
 ) -> Schedule:
     """The schedule of decisions that passed this audit."""
     assert not checked.violations

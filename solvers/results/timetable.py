@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 from math import inf
+from statistics import fmean
 
 from solvers.results.setpoints import span
 from solvers.results.tables import series_of, setpoint_series
@@ -86,7 +87,7 @@ def _assets(
 ) -> Iterator[tuple[str, str | None, AssetLimits]]:
     """Each with its bus. The dearest renewable comes first, as it is the first to be curtailed."""
     steps, schedule = problem.steps, result.schedule
-    for source in sorted(problem.renewables, key=lambda source: -source.price()):
+    for source in sorted(problem.renewables, key=lambda source: -fmean(as_list(source.price()))):
         has = as_list(source.forecast, steps)
         least = as_list(source.min_output or 0, steps) if source.curtailable else has
         limits = AssetLimits(kind="renewable", least=least, most=has, can_give_way=source.curtailable)

@@ -178,3 +178,5 @@ Seed = Annotated[int, Field(strict=True, ge=0, le=2**63 - 1), WHOLE]
 PER_STEP = Field(max_length=MAX_STEPS, fail_fast=True)
 #: For a field that released clients do not know: it is left out of a dump while it is None.
 OMIT_NONE = Field(exclude_if=lambda value: value is None)
+#: The same for a list or a dictionary, while it is empty.
+OMIT_EMPTY = Field(exclude_if=lambda value: not value)

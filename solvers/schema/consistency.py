@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from solvers.schema.base import MAX_POLLUTANTS, Faults, Location, refuse_any, suggest
 from solvers.schema.calendar_fields import calendar_faults
+from solvers.schema.connectivity import spanning_forest
+from solvers.schema.contingencies import contingency_faults
+from solvers.schema.reserves import reserve_faults
 
 if TYPE_CHECKING:
     from solvers.schema.problem import Problem
@@ -13,7 +16,8 @@ if TYPE_CHECKING:
 
 def check_consistency(problem: "Problem") -> None:
     checks = (_losses, _clashing_names, _unknown_pollutants, _buses, _assets, _barred, _followed_plan)
-    refuse_any(chain(*(check(problem) for check in checks), calendar_faults(problem)))
+    more = (calendar_faults, _shifts_in_a_loop, contingency_faults, reserve_faults)
+    refuse_any(chain.from_iterable(check(problem) for check in (*checks, *more)))
 
 
 def _losses(problem: "Problem") -> Faults:
@@ -39,6 +43,9 @@ def _clashing_names(problem: "Problem") -> Faults:
     main_bus = {problem.bus: "the main bus"}
     yield from _repeated_names("buses", enumerate(bus.name for bus in problem.buses), main_bus)
     yield from _repeated_names("lines", enumerate(line.name for line in problem.lines), {})
+    for field in ("reserves", "contingencies"):
+        if isinstance(named := getattr(problem, field), list):
+            yield from _repeated_names(field, enumerate(item.name for item in named), {})
 
 
 def _repeated_names(field: str, names: Iterable[tuple[int, str]], taken: dict[str, str]) -> Faults:
@@ -88,6 +95,24 @@ def _buses(problem: "Problem") -> Faults:
     for i, unit in enumerate(problem.cogenerators):
         if unit.heat_bus == (unit.bus or problem.bus):
             yield ("cogenerators", i, "heat_bus"), "Must differ from the bus that gets its power"
+
+
+def _shifts_in_a_loop(problem: "Problem") -> Faults:
+    """Around a loop without reactance, shifts that do not cancel would drive an infinite flow."""
+    lines = problem.lines
+    ties = [i for i, line in enumerate(lines) if not line.reactance]
+    if not (largest := max((abs(lines[i].shift) for i in ties), default=0)):
+        return
+    angles: dict[str, float] = {}
+    for i, parent, bus in spanning_forest(lines, ties):
+        fall = lines[i].shift if lines[i].from_bus == parent else -lines[i].shift
+        angles[bus] = angles.setdefault(parent, 0.0) - fall
+    for i in ties:
+        if abs(angles[lines[i].from_bus] - angles[lines[i].to_bus] - lines[i].shift) > 1e-9 * largest:
+            yield (
+                ("lines", i, "reactance"),
+                "Closes a loop of lines without reactance whose shifts do not cancel. Give one a reactance",
+            )
 
 
 def _assets(problem: "Problem") -> Faults:

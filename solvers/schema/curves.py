@@ -3,9 +3,9 @@
 import math
 from bisect import bisect_right
 from itertools import pairwise
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from solvers.schema.base import MAX_POLLUTANTS, Input, Location, Name, NonNegative, Number, about, refuse
 from solvers.schema.series import Series
@@ -13,6 +13,7 @@ from solvers.schema.series import Series
 MAX_POINTS = 200
 #: Points may stop short of a limit by this share of p_max, as rounded data do.
 _ROUNDING = 1e-9
+_HOURLY_TERMS = ("constant", "linear")
 
 Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
 Points = Annotated[list[Pair], Field(min_length=1, max_length=MAX_POINTS, fail_fast=True)]
@@ -37,7 +38,7 @@ def interpolate(points: list[list[float]], power: float) -> float:
     return y0 + (y1 - y0) * (power - x0) / (x1 - x0)
 
 
-class CostCurve(Input):
+class FuelCurve(Input):
     """Per hour: constant + linear P + quadratic P² + cubic P³ + |amplitude sin(frequency (p_min - P))|."""
 
     constant: Annotated[Number, about("Cost of running at any output.", 600, "currency/h")] = 0
@@ -50,6 +51,35 @@ class CostCurve(Input):
     def at(self, power: float, p_min: float) -> float:
         ripple = abs(self.valve_amplitude * math.sin(self.valve_frequency * (p_min - power)))
         return self.constant + power * (self.linear + power * (self.quadratic + power * self.cubic)) + ripple
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_fixed(cls, data: Any) -> Any:
+        for term in _HOURLY_TERMS if isinstance(data, dict) else ():
+            if isinstance(data.get(term), list | dict):
+                refuse((term,), "Must be one number in fuels. A series goes in cost, or in consumption.price")
+        return data
+
+
+class CostCurve(Input):
+    """Per hour: constant + linear P + quadratic P² + cubic P³ + |amplitude sin(frequency (p_min - P))|."""
+
+    constant: Annotated[Series, about("Series: cost of running at any output.", 600, "currency/h")] = 0.0
+    linear: Annotated[Series, about("Series: coefficient of P.", 20.4, "currency/(power h)")] = 0.0
+    quadratic: Annotated[Number, about("Coefficient of P².", 0.021, "currency/(power² h)")] = 0
+    cubic: Annotated[Number, about("Coefficient of P³.", 0, "currency/(power³ h)")] = 0
+    valve_amplitude: Annotated[Number, about("Height of the valve-point ripple.", 0, "currency/h")] = 0
+    valve_frequency: Annotated[Number, about("Frequency of the ripple.", 0, "radians/power")] = 0
+
+    def fixed_part(self) -> FuelCurve:
+        """The curve with 0 for each term that is a series."""
+        terms = {name: value for name, value in vars(self).items() if isinstance(value, float)}
+        return FuelCurve(**terms)
+
+    def hourly_part(self) -> tuple[Series, Series] | None:
+        """The rest, as constant and linear: each is a list, or 0. None if neither is a list."""
+        constant, linear = (term if isinstance(term, list) else 0.0 for term in (self.constant, self.linear))
+        return (constant, linear) if constant or linear else None
 
 
 class EmissionCurve(Input):
@@ -71,7 +101,7 @@ class Fuel(Input):
 
     p_min: Annotated[NonNegative, about("Lowest output on this fuel.", 50, "power")]
     p_max: Annotated[NonNegative, about("Highest output on this fuel.", 190, "power")]
-    cost: Annotated[CostCurve, about("Its valve term uses this fuel's p_min.", {"linear": 20.4})]
+    cost: Annotated[FuelCurve, about("Its valve term uses this fuel's p_min.", {"linear": 20.4})]
 
 
 class Consumption(Input):

@@ -26,12 +26,13 @@ from solvers.schema.curves import (
     CostCurve,
     EmissionCurve,
     Fuel,
+    FuelCurve,
     Points,
     check_points,
     interpolate,
 )
 from solvers.schema.features import Feature, Uses
-from solvers.schema.series import CeilingSeries, FlagSeries, FloorSeries, as_list, at
+from solvers.schema.series import CeilingSeries, FlagSeries, FloorSeries, Series, as_list, at
 
 MAX_VALVE_POINTS = 5_000
 MAX_EXPONENT = 50
@@ -110,12 +111,22 @@ class Generator(Asset):
     ] = None
 
     def fuel_ranges(self) -> list[Fuel]:
-        """The curves of `cost` or `fuels`. Points are not among them."""
-        return self.fuels or [Fuel(p_min=self.p_min, p_max=self.p_max, cost=self.cost or CostCurve())]
+        """The curves of `cost` or `fuels`. Points are not among them, and nor is `hourly_cost`."""
+        if self.fuels:
+            return self.fuels
+        curve = self.cost.fixed_part() if self.cost else FuelCurve()
+        return [Fuel(p_min=self.p_min, p_max=self.p_max, cost=curve)]
+
+    def hourly_cost(self) -> tuple[Series, Series] | None:
+        """The constant and the linear term that add to `fuel_ranges`, if `cost` has a series."""
+        return self.cost.hourly_part() if self.cost else None
 
     def cost_at(self, power: float) -> float:
-        """Per hour, with consumption at its mean price."""
+        """Per hour, with hourly offers and consumption at their mean prices."""
         cost = min(f.cost.at(power, f.p_min) for f in self.fuel_ranges() if f.p_min <= power <= f.p_max)
+        if hourly := self.hourly_cost():
+            constant, linear = (fmean(as_list(term)) for term in hourly)
+            cost += constant + linear * power
         if self.cost_points:
             cost += interpolate(self.cost_points, power)
         if self.consumption:
@@ -280,7 +291,8 @@ class Generator(Asset):
             refuse(("fuels",), f"The fuels must cover the range {self.p_min:g} to {self.p_max:g}")
 
     def _check_curves(self) -> None:
-        for k, fuel in enumerate(self.fuel_ranges()):
+        rippled = self.fuels or (self.cost and self.cost.valve_amplitude)
+        for k, fuel in enumerate(self.fuel_ranges() if rippled else ()):
             arches = abs(fuel.cost.valve_frequency) * (fuel.p_max - fuel.p_min) / math.pi
             if fuel.cost.valve_amplitude and arches > MAX_VALVE_POINTS:
                 refuse(

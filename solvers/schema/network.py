@@ -6,8 +6,15 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from solvers.schema.asset import Asset
-from solvers.schema.base import Flag, Input, Location, Name, NonNegative, Number, about, refuse
-from solvers.schema.series import CeilingSeries, ForecastSeries, NonNegativeSeries, RatioSeries
+from solvers.schema.base import OMIT_NONE, Flag, Input, Location, Name, NonNegative, Number, about, refuse
+from solvers.schema.series import (
+    CeilingSeries,
+    FlagSeries,
+    ForecastSeries,
+    NonNegativeSeries,
+    RatioSeries,
+    as_list,
+)
 
 MAX_BUSES = 20_000
 MAX_LINES = 30_000
@@ -47,22 +54,47 @@ class Converter(Asset):
 
 
 class Line(Input):
-    """Its flow is (angle at from - angle at to - shift) / reactance."""
+    """Angle at from - angle at to - shift = reactance x its flow."""
 
     name: Annotated[Name, about("Unique among the lines.", "n-m")]
     from_bus: Annotated[Name, Field(alias="from"), about("The bus that a positive flow leaves.", "north")]
     to_bus: Annotated[Name, Field(alias="to"), about("The bus that a positive flow reaches.", "main")]
-    reactance: Annotated[Number, about("May be negative, but not 0.", 0.1, "radians/power")]
+    reactance: Annotated[Number, about("May be negative, or 0.", 0.1, "radians/power")]
     limit: Annotated[
         CeilingSeries | None,
         about("Series, either way. Absent: none. A step takes its lowest value.", 80, "power"),
     ] = None
     shift: Annotated[Number, about("Of a phase-shifting transformer.", 0, "radians")] = 0
+    emergency_limit: Annotated[
+        CeilingSeries | None,
+        OMIT_NONE,
+        about(
+            "Series: its limit after an outage. Default: limit. A step takes its lowest value.", 96, "power"
+        ),
+    ] = None
+    overload_cost: Annotated[
+        NonNegative | None,
+        OMIT_NONE,
+        about(
+            "If given, its limits may be passed. A step's largest excess, before or after any outage, "
+            "costs this.",
+            5000,
+            "currency/energy",
+        ),
+    ] = None
+    available: Annotated[
+        FlagSeries,
+        Field(exclude_if=lambda value: value is True),
+        about("Series. An unavailable line is out of the network.", True),
+    ] = True
+
+    def steps_out(self, steps: int) -> list[int]:
+        return [step for step, available in enumerate(as_list(self.available, steps)) if not available]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.from_bus == self.to_bus:
             refuse(("to",), f"A line joins two buses, but both ends are '{self.to_bus}'")
-        if abs(self.reactance) < _LEAST_REACTANCE:
-            refuse(("reactance",), "Must not be 0. Merge the two buses, or give a small reactance")
+        if 0 < abs(self.reactance) < _LEAST_REACTANCE:
+            refuse(("reactance",), f"Is too small to compute with. Give 0, or at least {_LEAST_REACTANCE:g}")
         return self

@@ -1,7 +1,7 @@
 """A source that follows a forecast, and its price."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Tag, model_validator
 
@@ -14,13 +14,13 @@ from solvers.schema.base import (
     Input,
     Name,
     NonNegative,
-    Number,
     Positive,
     about,
-    object_or_not,
     refuse,
 )
-from solvers.schema.series import FloorSeries, ForecastSeries, NonNegativeSeries
+from solvers.schema.series import FloorSeries, ForecastSeries, NonNegativeSeries, Series
+
+_KEYS_OF_A_SERIES = frozenset({"start", "values", "default", "bands", "file", "channel", "history"})
 
 
 class Annuity(Input):
@@ -34,6 +34,12 @@ class Annuity(Input):
     def price(self) -> float:
         repaid = -math.expm1(-self.years * math.log1p(self.interest))
         return self.investment * (self.interest / repaid if repaid else 1 / self.years) + self.maintenance
+
+
+def _series_or_annuity(value: Any) -> str:
+    if isinstance(value, dict):
+        return MANY if _KEYS_OF_A_SERIES.isdisjoint(value) else ONE
+    return MANY if isinstance(value, Annuity) else ONE
 
 
 class ForecastError(Input):
@@ -69,13 +75,13 @@ class Renewable(Asset):
         about("Series: the least to which it may be curtailed. A step takes its highest value.", 2, "power"),
     ] = None
     cost: Annotated[
-        Annotated[Number, Tag(ONE)] | Annotated[Annuity, Tag(MANY)],
-        Discriminator(object_or_not),
-        about("Price of the energy taken, or an annuity.", 5, "currency/energy"),
-    ] = 0
+        Annotated[Series, Tag(ONE)] | Annotated[Annuity, Tag(MANY)],
+        Discriminator(_series_or_annuity),
+        about("Series: price of the energy taken. Or an annuity.", 5, "currency/energy"),
+    ] = 0.0
     uncertainty: Annotated[
         ForecastError | None, about("Forecast error, used for the result's risk.", {"sqrt_factor": 0.7})
     ] = None
 
-    def price(self) -> float:
+    def price(self) -> Series:
         return self.cost.price() if isinstance(self.cost, Annuity) else self.cost

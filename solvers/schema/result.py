@@ -6,10 +6,11 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import Field
 from pydantic.json_schema import SkipJsonSchema
 
-from solvers.schema.base import OMIT_NONE, NonNegative, Output, about
+from solvers.schema.base import OMIT_EMPTY, OMIT_NONE, NonNegative, Output, about
 from solvers.schema.objective import Extremes, Kind
 from solvers.schema.operation import Control, HeldBack, SeriesForecast
 from solvers.schema.problem import Units
+from solvers.schema.security import BindingOutage, ReserveSchedule
 from solvers.schema.state import State
 from solvers.schema.topology import Network
 from solvers.schema.totals import Baseline, Totals
@@ -30,7 +31,7 @@ MissKind = Literal[
 
 
 class KindOfMiss(NamedTuple):
-    holder: str | None  # the problem's field that holds what it names
+    holder: str  # the problem's field that holds what it names
     timed: bool  # whether it has a step
     measure: Literal["power", "energy", "emission", "hours"]
     words: str
@@ -39,7 +40,7 @@ class KindOfMiss(NamedTuple):
 MISS_KINDS = {
     "shortfall": KindOfMiss("buses", True, "power", "Demand{at_bus} is not met: a shortfall of {amount}"),
     "surplus": KindOfMiss("buses", True, "power", "A surplus of {amount}{at_bus} is spilled"),
-    "reserve": KindOfMiss(None, True, "power", "The reserve is short by {amount}"),
+    "reserve": KindOfMiss("reserves", True, "power", "The reserve is short by {amount}"),
     "emission_cap": KindOfMiss("emission_caps", False, "emission", "{name} is over its cap by {amount}"),
     "final_charge": KindOfMiss("storage", False, "energy", "{name} misses its final charge by {amount}"),
     "charge_target": KindOfMiss("storage", True, "energy", "{name} misses its charge target by {amount}"),
@@ -58,6 +59,7 @@ POWER_SIGNS = {
     "flexible_loads": -1,
     "cogenerators": 1,
     "converters": -1,
+    "priced_loads": -1,
 }
 StopReason = Literal["converged", "tolerance", "iterations", "evaluations", "time_limit", "stalled"]
 
@@ -129,6 +131,19 @@ class Schedule(Output):
     consumption: Annotated[dict[str, Values], about("Each step's fuel use, by generator.", {}, "amount")] = {}
     lines: Annotated[dict[str, Values], about("Positive from `from` to `to`.", {"n-c": [80]}, "power")] = {}
     buses: Annotated[dict[str, BusSchedule], about("Every bus but the main one.", {})] = {}
+    priced_loads: Annotated[
+        dict[str, Values], OMIT_EMPTY, about("Draw by name. Absent if there are none.", {}, "power")
+    ] = {}
+    overloads: Annotated[
+        dict[str, Values],
+        OMIT_EMPTY,
+        about(
+            "Of each line with an overload_cost: its largest excess, before or after any outage.", {}, "power"
+        ),
+    ] = {}
+    reserves: Annotated[
+        dict[str, ReserveSchedule], OMIT_EMPTY, about("By product. Absent if there are none.", {})
+    ] = {}
 
     def powers(self) -> Iterator[tuple[str, str, Values]]:
         """The field, name and power of every named asset."""
@@ -142,7 +157,10 @@ class Miss(Output):
 
     kind: Annotated[MissKind, about("What gave way.", "final_charge")]
     name: Annotated[
-        str | None, about("The asset, pollutant or bus. Null for the main bus and for reserve.", "battery")
+        str | None,
+        about(
+            "The asset, pollutant, bus or reserve product. Null for the main bus and for reserve.", "battery"
+        ),
     ] = None
     step: Annotated[
         int | None, about("Null for a demand on the whole horizon. For a daily load, its window's last.", 2)
@@ -236,6 +254,11 @@ class Result(Output):
     held_back: Annotated[HeldBack | None, OMIT_NONE, about("If a series is a history.", None)] = None
     control: Annotated[
         Control | None, OMIT_NONE, about("If the request has control, a site or a history.", None)
+    ] = None
+    binding_outages: Annotated[
+        list[BindingOutage] | None,
+        OMIT_NONE,
+        about("If the problem has contingencies: those that limit the plan, the worst first.", None),
     ] = None
 
     #: Every front point in full. Large, so never serialised with the result.

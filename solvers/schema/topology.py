@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from solvers.schema.base import Output, about
+from solvers.schema.base import OMIT_NONE, Output, about
 
 
 class Ends(Output):
@@ -18,6 +18,9 @@ class ConverterEnds(Ends):
 
 class LineEnds(Ends):
     limit: Annotated[float | list[float] | None, about("One value, one a step, or none.", 80, "power")]
+    emergency_limit: Annotated[
+        float | list[float] | None, OMIT_NONE, about("After an outage. Absent: limit.", 96, "power")
+    ] = None
 
 
 class Network(Output):

@@ -26,6 +26,14 @@ class CostBreakdown(Output):
     stored_energy: Annotated[
         float, _OMIT_ZERO, about("The final_value of energy lost, less gained. Absent if 0.", -3, "currency")
     ] = 0
+    reserves: Annotated[float, _OMIT_ZERO, about("Awards at their offers. Absent if 0.", 80, "currency")] = 0
+    reserve_shortfalls: Annotated[
+        float, _OMIT_ZERO, about("At each product's shortfall_cost. Absent if 0.", 0, "currency")
+    ] = 0
+    overloads: Annotated[float, _OMIT_ZERO, about("Of lines. Absent if 0.", 200, "currency")] = 0
+    priced_loads: Annotated[
+        float, _OMIT_ZERO, about("Minus the value of what they draw. Absent if 0.", -1500, "currency")
+    ] = 0
 
 
 class FuelUsed(Output):

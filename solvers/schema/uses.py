@@ -3,12 +3,25 @@
 from solvers.schema.features import Feature, Uses
 from solvers.schema.problem import Problem
 
+_LISTS = {
+    "converters": Feature.CONVERTERS,
+    "cogenerators": Feature.REGIONS,
+    "lines": Feature.LINES,
+    "contingencies": Feature.CONTINGENCIES,
+    "reserves": Feature.RESERVE_PRODUCTS,
+    "priced_loads": Feature.PRICED_LOADS,
+}
+
 
 def uses_of(problem: Problem) -> Uses:
-    lists = {"converters": Feature.CONVERTERS, "cogenerators": Feature.REGIONS, "lines": Feature.LINES}
-    for field, feature in lists.items():
+    for field, feature in _LISTS.items():
         if getattr(problem, field):
             yield (field,), feature
+    for i, line in enumerate(problem.lines):
+        if line.overload_cost is not None:
+            yield ("lines", i, "overload_cost"), Feature.OVERLOADS
+        if line.available is not True and line.steps_out(problem.steps):
+            yield ("lines", i, "available"), Feature.LINE_OUTAGES
     for field, i, asset in problem.assets():
         for place, feature in asset.uses():
             yield (field, i, *place), feature

@@ -48,6 +48,14 @@ class ProposedBus(Input):
     marginal_price: Annotated[Any, _DERIVED] = None
 
 
+class ProposedReserve(Input):
+    awards: Annotated[
+        dict[Name, Powers], about("By asset. One that is left out has none.", {"G1": [10, 10, 10]}, "power")
+    ]
+    price: Annotated[Any, _DERIVED] = None
+    shortfall: Annotated[Any, _DERIVED] = None
+
+
 class ProposedMiss(Input, Miss):
     """A miss to allow, as a result lists it."""
 
@@ -80,6 +88,11 @@ class ProposedSchedule(Input):
     converters: Annotated[dict[Name, Powers], about("Every converter's flow.", {}, "power")] = {}
     cogenerators: Annotated[dict[Name, ProposedCogenerator], about("Every cogenerator's.", {})] = {}
     buses: Annotated[dict[Name, ProposedBus], about("Shed and spilled on the other buses.", {})] = {}
+    priced_loads: Annotated[dict[Name, Powers], about("Every priced load's draw.", {}, "power")] = {}
+    reserves: Annotated[
+        dict[Name, ProposedReserve], about("By product. Default: the cheapest awards that are possible.", {})
+    ] = {}
+    overloads: Annotated[Any, _DERIVED] = None
     consumption: Annotated[Any, _DERIVED] = None
     lines: Annotated[Any, _DERIVED] = None
     byproducts: Annotated[Any, _DERIVED] = None
@@ -132,17 +145,30 @@ class VerifyRequest(Question):
         lists += [(("cogenerators", name, "heat"), unit.heat) for name, unit in schedule.cogenerators.items()]
         for name, bus in schedule.buses.items():
             lists += [(("buses", name, "unserved"), bus.unserved), (("buses", name, "spilled"), bus.spilled)]
+        yield from self._stray_awards()
+        for product, reserve in schedule.reserves.items():
+            lists += [(("reserves", product, "awards", name), held) for name, held in reserve.awards.items()]
         for place, values in lists:
             if values is not None and len(values) != problem.steps:
                 yield place, f"Has {len(values)} values, but demand has {problem.steps}"
 
+    def _stray_awards(self) -> Faults:
+        products = [product.name for product in self.problem.reserves]
+        assets = dict.fromkeys(asset.name for _, _, asset in self.problem.assets())
+        for product, reserve in self.schedule.reserves.items():
+            if product not in products:
+                yield ("reserves", product), f"The problem has no such product. {suggest(product, products)}"
+            for name in [name for name in reserve.awards if name not in assets][:5]:
+                place = ("reserves", product, "awards", name)
+                yield place, f"The problem has no such asset. {suggest(name, assets)}"
+
     def _stray_misses(self) -> Faults:
         problem = self.problem
-        names: dict[str | None, set[str | None]] = {field: set() for field in ASSET_FIELDS}
+        names: dict[str, set[str | None]] = {field: set() for field in ASSET_FIELDS}
         for field, _, asset in problem.assets():
             names[field].add(asset.name)
         names |= {
-            None: {None},
+            "reserves": {None, *(product.name for product in problem.reserves)},
             "buses": {None, *problem.bus_names()},
             "emission_caps": {*problem.emission_caps},
         }
@@ -150,7 +176,8 @@ class VerifyRequest(Question):
             holder, timed, *_ = MISS_KINDS[miss.kind]
             held_on = miss.kind == "must_run" and miss.name in names["flexible_loads"]
             if miss.name not in names[holder] and not held_on:
-                yield (i, "name"), f"Must name one of the problem's {holder}" if holder else "Must be null"
+                null = "be null, or " if holder == "reserves" else ""
+                yield (i, "name"), f"Must {null}name one of the problem's {holder}"
             if timed and (miss.step is None or not 0 <= miss.step < problem.steps):
                 yield (i, "step"), f"A miss of kind {miss.kind} needs a step from 0 to {problem.steps - 1}"
 

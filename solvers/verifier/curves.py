@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.core.arrays import Bools, Floats
-from solvers.schema.curves import CostCurve, EmissionCurve
+from solvers.schema.curves import CostCurve, EmissionCurve, FuelCurve
 from solvers.schema.generator import Generator
 from solvers.verifier.ledger import Ledger
 
@@ -39,8 +39,8 @@ def _cost_rate(unit: Generator, power: Floats) -> Floats | float:
     return cheapest
 
 
-def _curve_rate(curve: CostCurve, p_min: float, power: Floats) -> Floats:
-    rate = curve.constant + curve.linear * power + curve.quadratic * power**2
+def _curve_rate(curve: CostCurve | FuelCurve, p_min: float, power: Floats) -> Floats:
+    rate = np.multiply(curve.linear, power) + curve.constant + curve.quadratic * power**2
     if curve.cubic:
         rate += curve.cubic * power**3
     if curve.valve_amplitude:

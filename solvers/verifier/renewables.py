@@ -20,4 +20,4 @@ def enter(ledger: Ledger) -> None:
         least = np.minimum(ledger.row(source.min_output), forecast) if source.curtailable else forecast
         ledger.check("forecast", np.maximum(power - forecast, least - power), [source.name])
         ledger.give(source.name, source.bus, power)
-        ledger.costs["renewables"] += source.price() * np.maximum(power, 0) * ledger.hours
+        ledger.costs["renewables"] += ledger.row(source.price()) * np.maximum(power, 0) * ledger.hours

@@ -75,7 +75,7 @@ def store(**fields):
         (B | {"converters": [LINK | {"from": "c"}]}, "converters/0/from", "no bus 'c'"),
         (B | {"converters": [LINK | {"efficiency": 0}]}, "converters/0/efficiency", "greater than"),
         (B | {"converters": [LINK | {"form": "b"}]}, "converters/0/form", "Did you mean 'from'"),
-        (B | {"lines": [LINE | {"reactance": 0}]}, "lines/0/reactance", "Must not be 0"),
+        (B | {"lines": [LINE | {"reactance": 1e-20}]}, "lines/0/reactance", "Is too small"),
         (B | {"lines": [LINE, LINE]}, "lines/1/name", "Duplicate name"),
         (B | {"lines": [LINE] * 30_001}, "lines", "at most 30000"),
         (B | {"cogenerators": [CHP | {"bus": "b"}]}, "cogenerators/0/heat_bus", "Must differ"),
