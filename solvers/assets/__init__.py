@@ -16,11 +16,27 @@ from solvers.assets import (
     generator,
     grid,
     line,
+    priced_load,
     renewable,
     requirements,
+    reserve_product,
     storage,
 )
 
 #: In the order of lowering, and of a diagnosis. Generators are the first units, because the loss matrix is
-#: over those, and the grid comes before the stores that may be barred from it.
-KINDS = (line, generator, cogenerator, renewable, grid, bus, storage, flexible_load, converter, requirements)
+#: over those, and the grid comes before the stores that may be barred from it. Products come after all
+#: that may offer them.
+KINDS = (
+    line,
+    generator,
+    cogenerator,
+    renewable,
+    grid,
+    bus,
+    storage,
+    flexible_load,
+    priced_load,
+    converter,
+    requirements,
+    reserve_product,
+)

@@ -18,6 +18,8 @@ Decision = tuple[str, str, Any]
 #: A place below `problem` in the request, and the value to put there.
 Change = tuple[tuple[str | int, ...], Any]
 
+_IN_MEGAWATTS = {"w": 1e-6, "kw": 1e-3, "gw": 1e3}
+
 
 class Situation(NamedTuple):
     """A step that cannot be met, under the plan that comes nearest."""
@@ -86,6 +88,10 @@ class Asset:
 
     def energy(self, value: float) -> str:
         return f"{figure(value)} {self.energy_unit}"
+
+    def price_from_mwh(self, price: float) -> float:
+        """A price for a MWh, as one for the problem's unit of energy."""
+        return price * _IN_MEGAWATTS.get(self.power_unit.lower(), 1.0)
 
     def place_of(self, kind: str, index: int, name: str, field: str) -> tuple[str | int, ...]:
         """Where the request holds an asset's value: in the state if that overrides it."""

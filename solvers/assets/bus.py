@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 #: A usual value of lost load, for a remedy to suggest.
 _LOST_LOAD_PER_MWH = 10_000.0
 _NOISE = 1e-11  # of peak demand: what a solver leaves behind where it means 0
-_IN_MEGAWATTS = {"w": 1e-6, "kw": 1e-3, "gw": 1e3}
 
 
 def lower(problem: Problem, builder: "Builder") -> list[Asset]:
@@ -76,7 +75,7 @@ class BusAsset(Asset):
         where = f" at {self.name}" if self.name else ""
         if short := by_step(misses, "shortfall", self.name):
             if self.problem.unserved_energy_cost is None:
-                price = _LOST_LOAD_PER_MWH * _IN_MEGAWATTS.get(self.power_unit.lower(), 1.0)
+                price = self.price_from_mwh(_LOST_LOAD_PER_MWH)
                 words = f"Set unserved_energy_cost, say to {price:,g}, to allow load shedding"
                 yield Remedy("shortfall", "shed", words, [(("unserved_energy_cost",), price)])
             lowered = self.shifted(self.demand, {step: -amount for step, amount in short.items()})

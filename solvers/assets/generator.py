@@ -19,7 +19,8 @@ from solvers.core.specs import (
     Rule,
     UnitSpec,
 )
-from solvers.schema.generator import Commitment, CostCurve, Generator
+from solvers.schema.curves import FuelCurve
+from solvers.schema.generator import Commitment, Generator
 from solvers.schema.problem import Problem
 from solvers.schema.result import Miss
 from solvers.schema.series import at
@@ -41,6 +42,7 @@ class GeneratorAsset(Asset):
         self.index, self.generator = index, problem.generators[index]
         generator = self.generator
         pieces, polylines = _fuel_cost(generator)
+        polylines += _hourly_offer(generator)
         if use := generator.consumption:
             polylines.append(Polyline(use.points, {MONEY: use.price, **use.emissions}))
         made = generator.byproduct
@@ -189,7 +191,16 @@ def _fuel_cost(generator: Generator) -> tuple[list[Piece], list[Polyline]]:
     return sorted((piece for piece in pieces if piece.low <= piece.high), key=lambda piece: piece[:2]), []
 
 
-def _rate(cost: CostCurve, origin: float) -> Rate:
+def _hourly_offer(generator: Generator) -> list[Polyline]:
+    """The terms of its cost that are series: a price on each hour of running, and one on the output."""
+    if (hourly := generator.hourly_cost()) is None:
+        return []
+    ends = generator.p_min, generator.p_max
+    running, output = [(end, 1.0) for end in ends], [(end, end) for end in ends]
+    return [Polyline(running, {MONEY: hourly[0]}), Polyline(output, {MONEY: hourly[1]})]
+
+
+def _rate(cost: FuelCurve, origin: float) -> Rate:
     valve = abs(cost.valve_amplitude) if cost.valve_frequency else 0.0
     poly = cost.constant, cost.linear, cost.quadratic, cost.cubic
     return Rate(poly, valve, abs(cost.valve_frequency), origin)

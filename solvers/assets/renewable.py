@@ -43,7 +43,7 @@ class RenewableAsset(Asset):
             must_take=not source.curtailable,
             followed=self.followed(source.name),
         )
-        self.flow = builder.add_flow(spec)
+        self.flow = builder.reserve_flows[source.name] = builder.add_flow(spec)
 
     def _least(self) -> Series:
         source = self.source

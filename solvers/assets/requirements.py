@@ -8,6 +8,7 @@ from solvers.assets.moment import Handover, Moment
 from solvers.core.specs import Rank, Rule
 from solvers.schema.horizon import seconds_between
 from solvers.schema.problem import Problem
+from solvers.schema.reserves import cut_off
 from solvers.schema.result import Miss
 from solvers.schema.series import at
 from solvers.schema.state import State
@@ -21,17 +22,19 @@ if TYPE_CHECKING:
 
 def lower(problem: Problem, builder: "Builder") -> list[Asset]:
     caps = [EmissionCap(problem, pollutant, builder) for pollutant in problem.emission_caps]
+    if problem.reserve is not None or problem.reserves:
+        ramp_limited = problem.reserve_rule == "ramp_limited"
+        builder.set_reserve(problem.reserve or 0.0, cut_off(problem), ramp_limited=ramp_limited)
     return [*caps] if problem.reserve is None else [ReserveRequirement(problem, builder), *caps]
 
 
 class ReserveRequirement(Asset):
     def __init__(self, problem: Problem, builder: "Builder") -> None:
         super().__init__(problem)
-        builder.set_reserve(problem.reserve or 0.0, ramp_limited=problem.reserve_rule == "ramp_limited")
         builder.add_limit(Rule.RESERVE, 0, Rank.RESERVE, "reserve", None)
 
     def explain(self, miss: Miss) -> tuple[str, list[str]] | None:
-        if miss.kind != "reserve":
+        if (miss.kind, miss.name) != ("reserve", None):
             return None
         asked = at(self.problem.reserve, miss.step or 0)
         return f"reserve is short by {self.power(miss.amount)}", [f"reserve: {self.power(asked)}"]

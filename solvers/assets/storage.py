@@ -45,7 +45,7 @@ class StorageAsset(Asset):
             quotas=self._daily_quotas(),
             followed=self.followed(store.name),
         )
-        self.flow = builder.add_flow(flow)
+        self.flow = builder.reserve_flows[store.name] = builder.add_flow(flow)
         reservoir = ReservoirSpec(
             flow=self.flow,
             initial=store.soc_initial * capacity,
@@ -258,5 +258,5 @@ def warnings(problem: Problem) -> Iterator[str]:
             yield f"{name} loses {store.self_discharge:.0%} an hour. Is self_discharge a percentage?"
         if 0 < max(as_list(store.charge_limit)) < store.min_charge:
             yield f"{name} cannot charge: its min_charge is above its charge_limit in every step."
-        if store.reserve_hours and problem.reserve is None:
+        if store.reserve_hours and problem.reserve is None and not problem.reserves:
             yield f"The reserve_hours of {name} has no effect, because the problem asks for no reserve."

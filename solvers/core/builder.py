@@ -1,7 +1,7 @@
 """Collects what the assets declare, and stacks it into a `System`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -10,12 +10,14 @@ from solvers.core.arrays import Floats, columns, gather_series, series
 from solvers.core.bans import bans_of
 from solvers.core.notions import Buses, Followed, Losses, Region, Reserve, StartLimit
 from solvers.core.pricing import Pricing
-from solvers.core.products import no_products
+from solvers.core.products import ProductPrices, stacked_products
 from solvers.core.profiles import Profile, profile_of
 from solvers.core.specs import (
     FlowSpec,
     Limit,
+    OfferSpec,
     Point,
+    ProductSpec,
     ProfileSpec,
     Rank,
     ReservoirSpec,
@@ -47,6 +49,8 @@ class Builder:
         self._flows: list[FlowSpec] = []
         self._reservoirs: list[ReservoirSpec] = []
         self.wiring = Wiring(len(bus_names), self.steps)
+        #: By name, the flows that a reserve product may take offers of.
+        self.reserve_flows: dict[str, int] = {}
         self._regions: list[Region] = []
         self._bans: list[tuple[int, int]] = []
         self._guards: list[tuple[int, Sequence[str]]] = []
@@ -55,6 +59,7 @@ class Builder:
         self._caps: list[tuple[str, float, float, int]] = []
         self._limits: list[Limit] = []
         self._reserve = Reserve(np.zeros(self.steps), False)
+        self._products: list[ProductSpec] = []
         self._share_lost = self._always_lost = 0.0
         self._b: Sequence[Sequence[float]] = ()
         self._b0: Sequence[float] = ()
@@ -75,8 +80,21 @@ class Builder:
         """A share of the main bus's demand, a constant, and P'bP + b0'P over the first units."""
         self._share_lost, self._always_lost, self._b, self._b0 = share, constant, b, b0
 
-    def set_reserve(self, required: Series, *, ramp_limited: bool) -> None:
-        self._reserve = Reserve(series(required, self.steps), ramp_limited)
+    def set_reserve(self, required: Series, cut_off: Mapping[str, list[int]], *, ramp_limited: bool) -> None:
+        """The rules hold for products too. `cut_off` has the steps in which a bus's assets hold none."""
+        parted = np.zeros((self.steps, len(self._bus_index)), dtype=bool) if cut_off else None
+        if parted is not None:
+            for bus, steps in cut_off.items():
+                parted[steps, self.bus(bus)] = True
+        self._reserve = Reserve(series(required, self.steps), ramp_limited, parted)
+
+    def add_product(self, product: ProductSpec) -> slice:
+        """Returns the places of its offers. A shortfall without a price is a limit of its own."""
+        first = sum(len(earlier.offers) for earlier in self._products)
+        self._products.append(product)
+        if product.shortfall_cost is None:
+            self.add_limit(Rule.RESERVE, len(self._products), Rank.RESERVE, "reserve", product.name)
+        return slice(first, first + len(product.offers))
 
     def add_unit(self, unit: UnitSpec) -> int:
         self._units.append(unit)
@@ -85,6 +103,9 @@ class Builder:
     def add_flow(self, flow: FlowSpec) -> int:
         self._flows.append(flow)
         return len(self._flows) - 1
+
+    def least_forward(self, flow: int) -> Series:
+        return self._flows[flow].least_forward
 
     def flows_with(self, role: Role) -> list[int]:
         return [f for f, flow in enumerate(self._flows) if flow.role is role]
@@ -141,9 +162,12 @@ class Builder:
         reservoirs = stacking.reservoirs(self._reservoirs, self._flows, self.hours, network, site_power)
         flows = stacking.flows(self._flows, reservoirs, self._profiles, self.hours)
         flows = stacking.with_finite_limits(flows, buses, units, byproducts, losses, network, site_power)
-        products, offers = no_products(self.steps)
+        products, offers = stacked_products(self._products, units, flows, self._reserve.cut_off)
         overloads = self.wiring.overload_costs()
-        pricing = Pricing(self._units, self._flows, self._reservoirs, reservoirs, overloads, self.hours)
+        offered = ProductPrices.of(self._products, offers)
+        pricing = Pricing(
+            self._units, self._flows, self._reservoirs, reservoirs, offered, overloads, self.hours
+        )
         # The verifier's tolerance also grows with the schedule's largest power, which is at least `forced`.
         forced = max(
             (units.p_min * units.must_run * (units.bus >= 0)).max(initial=0), flows.low.max(initial=0)
@@ -182,14 +206,19 @@ class Builder:
         return system, pricing
 
     def names(self) -> dict[str, list[str]]:
-        """The name of each unit, flow, reservoir, bus and cap."""
+        """The name of each unit, flow, reservoir, bus, cap, reserve product and offer."""
         return {
             "unit": [unit.name for unit in self._units],
             "flow": [flow.name for flow in self._flows],
             "reservoir": [self._flows[reservoir.flow].name for reservoir in self._reservoirs],
             "bus": list(self._bus_index),
             "cap": [account for account, *_ in self._caps],
+            "product": [product.name for product in self._products],
+            "offer": [f"{p.name}.{self._name_of(offer)}" for p in self._products for offer in p.offers],
         }
+
+    def _name_of(self, offer: OfferSpec) -> str:
+        return self._flows[offer.flow].name if offer.flow is not None else self._units[offer.unit or 0].name
 
     def _buses(self) -> Buses:
         demand, load_per_demand = columns(self._demand, self.steps), np.ones(len(self._demand))

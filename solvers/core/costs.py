@@ -68,6 +68,7 @@ class CostFunction(NamedTuple):
     surcharges: Surcharges
     awards: Floats  # (T, A): of each offer of reserve, per power and hour
     shortfalls: Floats  # (T, P): of each reserve product, likewise
+    offered_by: Ints  # (A,): each offer's unit, or -1
     overloads: Floats  # (L,), per energy; empty if no line may be overloaded
     slack: Mapping[int, Any]  # the price of a limit's slack, one or (T,), by its place in `System.limits`
     constant: float  # added once

@@ -53,7 +53,7 @@ class Units(NamedTuple):
     earliest_stop: Ints  # (T, U): the first step in which a unit started in t may be off, outages aside
     earliest_start: Ints  # (T, U): the first step in which a unit first off in t may run
     held: Ints  # (U,): opening steps in which the initial state must be kept; an outage ends a held run
-    gives_reserve: Bools  # (U,)
+    gives_reserve: Bools  # (U,), with every line available
 
     def ramped(self) -> Bools:
         """(U,): whether a ramp can bind between two steps."""
@@ -209,6 +209,7 @@ class Bans(NamedTuple):
 class Reserve(NamedTuple):
     required: Floats  # (T,)
     ramp_limited: bool  # whether a unit counts only what it could reach in the step
+    cut_off: Bools | None = None  # (T, B): where lines that are out keep a bus's assets from holding any
 
 
 class Followed(NamedTuple):

@@ -9,6 +9,7 @@ from solvers.core.arrays import Floats, gather
 from solvers.core.costs import CostFunction, Segments, Switching
 from solvers.core.curves import Curves
 from solvers.core.notions import Reservoirs
+from solvers.core.products import ProductPrices
 from solvers.core.specs import MONEY, TIME_SLACK, FlowSpec, ReservoirSpec, UnitSpec
 from solvers.core.sums import NO_SURCHARGES, Sums, Surcharges
 
@@ -22,10 +23,12 @@ class Pricing:
         flows: Sequence[FlowSpec],
         reservoir_specs: Sequence[ReservoirSpec],
         reservoirs: Reservoirs,
+        products: ProductPrices,
         overload_costs: Floats,
         hours: Floats,
     ) -> None:
         self._units, self._flows, self._reservoirs, self._hours = units, flows, reservoirs, hours
+        self._products = products
         self._final_value = gather(reservoir_specs, "final_value")
         self._surcharges, self._overload_costs = _surcharges(flows), overload_costs
 
@@ -47,8 +50,9 @@ class Pricing:
             forward=forward,
             backward=backward,
             surcharges=self._surcharges._replace(price=money * self._surcharges.price),
-            awards=np.zeros((len(self._hours), 0)),
-            shortfalls=np.zeros((len(self._hours), 0)),
+            awards=money * self._products.awards,
+            shortfalls=money * self._products.shortfalls,
+            offered_by=self._products.offered_by,
             overloads=money * self._overload_costs,
             slack={},
             constant=constant,

@@ -41,7 +41,7 @@ class Rule(Enum):
     RAMP = auto()  # of a unit, in power
     SHORTFALL = auto()  # of a bus, in power
     SURPLUS = auto()
-    RESERVE = auto()  # in power
+    RESERVE = auto()  # in power. Item 0 is the system's own, and item 1 + p is product p
     CAP = auto()  # over the horizon
     FLOOR = auto()  # of a reservoir, in energy
     TARGET = auto()
@@ -56,7 +56,7 @@ class Limit(NamedTuple):
     """A constraint that may give way, and what a miss of it is called."""
 
     rule: Rule
-    item: int  # which unit, bus, cap or reservoir
+    item: int  # which unit, bus, reserve, cap or reservoir
     rank: Rank
     kind: str
     name: str | None
@@ -70,6 +70,7 @@ class Role(IntEnum):
     EXCHANGE = 2  # with the world outside, where a low peak is preferred
     SHED = 3  # demand left unserved, at a price
     SPILL = 4  # a surplus let go
+    BID = 5  # a load that is served for its value
 
 
 class Rate(NamedTuple):
@@ -204,6 +205,24 @@ class FlowSpec:
     must_take: bool = False  # least_forward follows most_forward when that errs
     followed: Sequence[float | None] | None = None  # its value in the plan being followed
     name: str = ""  # for a written model
+
+
+class OfferSpec(NamedTuple):
+    """A unit's or a flow's offer to a reserve product."""
+
+    unit: int | None = None
+    flow: int | None = None
+    price: Series = 0.0  # per power and hour
+    most: float | None = None
+    floor: Series = 0.0  # the power above which a downward award is counted
+
+
+class ProductSpec(NamedTuple):
+    name: str
+    upward: bool
+    required: Series
+    offers: Sequence[OfferSpec]
+    shortfall_cost: Series | None = None  # per power and hour. Without it, a shortfall is a miss
 
 
 @dataclass

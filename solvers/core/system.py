@@ -79,6 +79,22 @@ class System:
     def with_cap(self, costs: CostFunction, limit: float) -> "System":
         return replace(self, caps=(*self.caps, Cap(costs, limit)))
 
+    def reserve_givers(self) -> Bools:
+        """(T, U), or (U,) if all steps are alike: the units whose headroom counts as reserve."""
+        givers, cut_off = self.units.gives_reserve, self.reserve.cut_off
+        return givers if cut_off is None else givers & ~cut_off[:, self.units.bus]
+
+    def requirements(self) -> Floats:
+        """(T, 1 + P): the system's own reserve, and then each product's, as `Rule.RESERVE` numbers them."""
+        return np.column_stack([self.reserve.required, self.products.required])
+
+    def with_requirements(self, required: Floats) -> "System":
+        return replace(
+            self,
+            reserve=self.reserve._replace(required=required[:, 0].copy()),
+            products=self.products._replace(required=required[:, 1:].copy()),
+        )
+
     def sheds(self) -> bool:
         """Whether demand may be shed at a price."""
         return bool((self.flows.role == Role.SHED).any())
@@ -125,6 +141,8 @@ class System:
         needed = np.abs(self.buses.load).sum(axis=1) - flows.low[:, loads].sum(axis=1)
         offered = self.units.p_max.clip(0).sum(axis=1) + flows.high @ ~exchanges
         sold = np.minimum(offered, -flows.low @ exchanges)
+        if (bids := flows.role == Role.BID).any():
+            needed += np.minimum(flows.high @ exchanges + offered, -flows.low @ bids) / 32
         typical = max(needed.max() / len(self.buses.load_per_demand) ** 0.5, sold.max() / 32) or offered.max()
         return float(2.0 ** np.round(np.log2((typical or 1e6 * self.tolerance) / 32)))
 
@@ -137,6 +155,10 @@ class System:
         hourly += np.abs(costs.segments.slope) @ costs.segments.width
         hourly += (np.abs(costs.forward) * self.flows.high.clip(0, 32 * typical)).sum(axis=1)
         hourly += (np.abs(costs.backward) * (-self.flows.low).clip(0, 32 * typical)).sum(axis=1)
+        if costs.shortfalls.size:
+            dearest = np.abs(costs.shortfalls).T
+            np.maximum.at(dearest, self.offers.product, np.abs(costs.awards).T)
+            hourly += (dearest.T * self.products.required).sum(axis=1)
         return float(hourly @ self.hours) or 1.0
 
     def rounding_of(self, costs: CostFunction) -> float:
@@ -150,6 +172,8 @@ class System:
             np.abs(costs.backward).max(axis=0) * power,
             costs.switching.start[:, 0] / hours,
         ]
+        if costs.shortfalls.size:
+            hourly.append(np.abs(np.hstack([costs.awards, costs.shortfalls])).max(axis=0) * power)
         if costs.surcharges.price.size:
             hourly.append(costs.surcharges.price * costs.surcharges.per_power() * power / hours)
         sizes = np.sort(np.abs(np.concatenate(hourly)))

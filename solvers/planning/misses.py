@@ -222,7 +222,7 @@ def eased(system: System, plan: Plan) -> System | None:
 
     None if a miss is of a kind that no plain system can express.
     """
-    load, required = system.buses.load.copy(), system.reserve.required.copy()
+    load, required = system.buses.load.copy(), system.requirements()
     stores, caps = system.reservoirs, list(system.caps)
     target, final_low, final_high = stores.target.copy(), stores.final_low.copy(), stores.final_high.copy()
     for k, slack in plan.slack.items():
@@ -230,7 +230,7 @@ def eased(system: System, plan: Plan) -> System | None:
         if rule in (Rule.SHORTFALL, Rule.SURPLUS):
             load[:, item] += slack if rule is Rule.SURPLUS else -slack
         elif rule is Rule.RESERVE:
-            required -= slack
+            required[:, item] -= slack
         elif rule is Rule.CAP:
             caps[item] = caps[item]._replace(limit=caps[item].limit + slack[-1])
         elif rule is Rule.TARGET:
@@ -250,9 +250,8 @@ def eased(system: System, plan: Plan) -> System | None:
         if cap.costs.forward.any() or cap.costs.backward.any()
     ]
     return replace(
-        system,
+        system.with_requirements(required.clip(0)),
         buses=system.buses._replace(load=load),
-        reserve=system.reserve._replace(required=required.clip(0)),
         reservoirs=stores._replace(target=target, final_low=final_low, final_high=final_high),
         caps=(*caps[:stated], *added),
         elastic={},

@@ -19,6 +19,7 @@ from solvers.schema.result import Quantiles, Risk
 
 _PENALTY = 1000  # times the highest price: imbalance is the last resort
 _TARGET_SHARE = 0.1  # of that penalty, for missing a target instead
+_PRODUCT_SHARE = 0.01  # likewise, for falling short of a reserve product
 
 
 def assess(
@@ -94,24 +95,26 @@ def _redispatch(system: System, costs: CostFunction, plan: Plan, run: Run) -> Pl
         return redone
     curves, sheds = costs.curves, system.flows.role == Role.SHED
     slopes = [curves.smooth(np.arange(len(curves.low)), end, 1) for end in (curves.low, curves.high)]
-    tables = (*slopes, costs.segments.slope, costs.forward[:, ~sheds], costs.backward)
+    tables = (*slopes, costs.segments.slope, costs.forward[:, ~sheds], costs.backward, costs.awards)
     highest = max(np.abs(table).max(initial=0) for table in tables)
-    penalty = max(_PENALTY * highest, 2 * costs.forward[:, sheds].max(initial=0)) or 1.0
+    last_resorts = costs.forward[:, sheds], costs.shortfalls / _TARGET_SHARE, costs.overloads
+    penalty = max(_PENALTY * highest, *(2 * table.max(initial=0) for table in last_resorts)) or 1.0
     loose = _loosened(system, plan)
-    prices = {
-        k: penalty * (system.hours if system.limits[k].rank == Rank.BALANCE else _TARGET_SHARE)
-        for k in loose.elastic
-    }
+    shares = {Rank.BALANCE: system.hours, Rank.RESERVE: _PRODUCT_SHARE * system.hours}
+    prices = {k: penalty * shares.get(system.limits[k].rank, _TARGET_SHARE) for k in loose.elastic}
     return _dispatch(loose, costs._replace(slack=prices), plan, run)
 
 
 def _loosened(system: System, plan: Plan) -> System:
-    """With no reserve and no caps. The balance, the targets and what the plan itself misses are elastic."""
+    """With no caps, and no reserve but the products, whose awards are paid for as far as they can be had.
+
+    Those, the balance, the targets and what the plan itself misses are elastic.
+    """
     elastic = {
         k: 0
         for k, limit in enumerate(system.limits)
-        if limit.rank == Rank.BALANCE or limit.rank >= Rank.TARGET or k in plan.slack
-        if limit.rule not in (Rule.CAP, Rule.RESERVE)
+        if limit.rank >= Rank.BALANCE or k in plan.slack
+        if limit.rule is not Rule.CAP and (limit.rule, limit.item) != (Rule.RESERVE, 0)
     }
     no_reserve = system.reserve._replace(required=np.zeros(system.steps))
     return replace(system, reserve=no_reserve, caps=(), elastic=elastic)

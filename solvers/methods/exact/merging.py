@@ -15,7 +15,7 @@ from solvers.core.fixings import Fixings, concave_joints, functions_of
 from solvers.core.plan import Plan
 from solvers.core.run import Run
 from solvers.core.specs import Rule
-from solvers.core.subsets import costs_of, system_of
+from solvers.core.subsets import costs_of, offers_of, system_of
 from solvers.core.system import System
 from solvers.methods.exact.model.commitment import MergedPlan
 from solvers.methods.exact.model.model import Model
@@ -32,6 +32,7 @@ class Merged:
         if self.has_groups:
             self.system = system_of(system, kept)
             self.costs = costs_of(costs, kept)
+            self._offered_by, self._joint_offer = system.offers.unit, _joint_offers(system, leader, kept)
             by_unit = ("must_run", "may_run", "low", "high")
             self.fixings = replace(fixings, **{name: getattr(fixings, name)[:, kept] for name in by_unit})
 
@@ -48,8 +49,18 @@ class Merged:
             for by_unit in (plan.running, plan.running & ~ran, plan.power)
         )
         counts: Any = running.astype(np.int64)
+        offers = len(self.system.offers.unit)
         return MergedPlan(
-            power / running.clip(1), counts, plan.flows, plan.slack, starts=starts.astype(np.int64)
+            power=power / running.clip(1),
+            running=counts,
+            flows=plan.flows,
+            slack=plan.slack,
+            awards=sums_by(self._joint_offer, plan.awards, offers)
+            if plan.awards is not None and offers
+            else plan.awards,
+            shortfalls=plan.shortfalls,
+            overloads=plan.overloads,
+            starts=starts.astype(np.int64),
         )
 
     def split(self, plan: Plan, running: Floats, starts: Floats) -> Plan:
@@ -60,7 +71,12 @@ class Merged:
         for g in np.flatnonzero(self.count > 1).tolist():
             counts = np.round([running[:, g], starts[:, g]]).astype(np.int64)
             on[:, self._group == g] = self._take_turns(g, *counts)
-        return replace(plan, running=on, power=plan.power[:, self._group] * on)
+        awards = plan.awards
+        if awards is not None:  # those that run share their group's equally
+            awards, own = awards[:, self._joint_offer], self._offered_by >= 0
+            shares = on / running.round().clip(1)[:, self._group]
+            awards[:, own] *= shares[:, self._offered_by[own]]
+        return replace(plan, running=on, power=plan.power[:, self._group] * on, awards=awards)
 
     def each(self, by_group: Floats) -> Floats:
         """(T, U): each unit's copy of its group's column."""
@@ -124,12 +140,34 @@ def _leaders(system: System, costs: CostFunction, fixings: Fixings) -> Ints:
         by_unit += [each.segments.base, *(field.T for field in each.switching[:-1])]
     table = np.vstack(by_unit).T
     first: dict[bytes, int] = {}
+    offered = _offers_by_unit(system, functions)
     for u in candidates.tolist():
         own = costs.segments.unit == u
         polyline = [costs.segments.low[own], costs.segments.width[own]]
         polyline += [each.segments.slope[:, own] for each in functions]
-        leader[u] = first.setdefault(table[u].tobytes() + np.vstack(polyline).tobytes(), u)
+        leader[u] = first.setdefault(
+            table[u].tobytes() + np.vstack(polyline).tobytes() + offered.get(u, b""), u
+        )
     return leader
+
+
+def _offers_by_unit(system: System, functions: list[CostFunction]) -> dict[int, bytes]:
+    """All that a unit's offers of reserve say, in order of product."""
+    offers, described = system.offers, dict[int, bytes]()
+    table = np.vstack([offers.product, offers.most, offers.floor, *(each.awards for each in functions)]).T
+    for u, terms in zip(offers.unit.tolist(), table, strict=True):
+        described[u] = described.get(u, b"") + terms.tobytes()
+    return described
+
+
+def _joint_offers(system: System, leader: Ints, kept: Ints) -> Ints:
+    """(A,): the place in the merged system of each offer, or of its leader's to the same product."""
+    offers, stay = system.offers, offers_of(system.offers.unit, kept)
+    place, own = np.cumsum(stay) - 1, offers.unit >= 0
+    by_unit = np.zeros((len(system.products.upward), len(leader)), dtype=np.int64)
+    by_unit[offers.product[own], offers.unit[own]] = place[own]
+    place[own] = by_unit[offers.product[own], leader[offers.unit[own]]]
+    return place
 
 
 def _mergeable(system: System, costs: CostFunction, fixings: Fixings) -> Bools:

@@ -56,11 +56,16 @@ def _with_spare_power(system: System, cost: CostFunction, plan: Plan) -> System:
     units, required = system.units, system.reserve.required
     if system.reserve.ramp_limited:
         return system
-    headroom = (plan.running * units.gives_reserve * (units.rating - plan.power)).sum(axis=1)
+    headroom = (plan.running * system.reserve_givers() * (units.rating - plan.power)).sum(axis=1)
+    if plan.awards is not None:
+        offers = system.offers
+        headroom -= plan.awards @ (system.products.upward[offers.product] & (offers.unit >= 0))
     for margin in cost.margins:
         used = margin.headroom(plan) + margin.short(plan, system.hours).clip(max=0)
         required = np.maximum(required, np.minimum(used, headroom) - system.tolerance)
     stores = system.reservoirs
-    if not system.reserve.required.any():  # not every method takes stores as reserve
+    if not (
+        system.reserve.required.any() or system.products.upward.size
+    ):  # not every method takes stores as reserve
         stores = stores._replace(reserve_per_level=0 * stores.reserve_per_level)
     return replace(system, reserve=system.reserve._replace(required=required), reservoirs=stores)

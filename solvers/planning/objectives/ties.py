@@ -27,7 +27,7 @@ def break_ties(
     fixings = _pinned(system, first, found.plan)
     if not found.within(1e-6) and (fixings.may_run & ~fixings.must_run).sum() > exact.MANY_CHOICES:
         fixings = fixings.with_running(found.plan.running)  # a second long search, for a plan not proved best
-    if not _leaves_a_choice(fixings):
+    if not (_leaves_a_choice(fixings) or system.products.upward.size):
         return found
     capped = system.with_cap(first, found.value + _TIE * abs(found.value))
     other = exact.minimise(capped, second, run, start=found.plan, fixings=fixings)

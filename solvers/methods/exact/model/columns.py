@@ -82,7 +82,7 @@ class Columns:
             case Rule.SURPLUS:
                 return self._most_supply, self.base
             case Rule.RESERVE:
-                return system.reserve.required, self.base
+                return system.requirements()[:, i], self.base
             case Rule.CAP:
                 cap = system.caps[i]
                 size = system.size_of(cap.costs)

@@ -17,7 +17,12 @@ class Held(NamedTuple):
     """Columns for the reserve that units hold on top of their output, in the cells that may hold any."""
 
     where: Bools  # (T, U)
-    columns: Ints  # (T, U)
+    counts: Floats  # (U, K): 1 for each column that a unit has, and 0 for the rest
+    columns: Ints  # (T, U, K)
+
+    def term(self, t: Ints, u: Ints) -> tuple[Floats, Ints]:
+        """The sum that each of these cells holds. It is 0 in those that are not `where`."""
+        return self.counts[u] * self.where[t, u, None], self.columns[t, u]
 
 
 def add_must_run(c: Columns) -> None:
@@ -73,7 +78,7 @@ def _add_ceilings(c: Columns, where: Bools, top: Floats, stop_limit: Floats, hel
         terms: list[Term] = [(1, c.power[t, u]), (-top[t, u], c.on[t, u])]
         terms += [(at_start[t, u], commitment.start[t, u]), (at_stop[t, u], commitment.stop[after[t], u])]
         if held:
-            terms.append((1, held.columns[t, u]))
+            terms.append(held.term(t, u))
         rows = c.program.rows("headroom" if held else "max_output", -np.inf, 0, *terms, unit=u, step=t)
         c.give_slack(Rule.RAMP, rows, -1, slack_step[t], u)
 
@@ -87,7 +92,7 @@ def _add_ceilings(c: Columns, where: Bools, top: Floats, stop_limit: Floats, hel
         output, on = (1, c.power[t, u]), c.on[t, u]
         c.program.rows("max_output", -np.inf, 0, output, (-c.fixings.high[t, u], on), unit=u, step=t)
         if held:
-            reserve = 1, held.columns[t, u]
+            reserve = held.term(t, u)
             c.program.rows("headroom", -np.inf, 0, output, reserve, (-top[t, u], on), unit=u, step=t)
 
 
@@ -98,7 +103,8 @@ def add_total_capacity(c: Columns) -> None:
     gains = system.losses.b.size or system.losses.b0.any() or system.byproducts.unit.size
     if system.network.islands > 1 or system.elastic or gains or (system.flows.source >= 0).any():
         return
-    reserve = system.reserve.required * (not system.reservoirs.reserve_per_level.any())
+    reserve = system.reserve.required + system.products.firm_upward()
+    reserve *= not system.reservoirs.reserve_per_level.any()
     needed = system.buses.load.sum(axis=1) + reserve - fixings.flow_high.sum(axis=1)
     in_reserve = (reserve > 0)[:, None] & units.gives_reserve
     top = np.where(in_reserve, np.maximum(units.rating, fixings.high), fixings.high)
@@ -125,7 +131,7 @@ def add_ramps(c: Columns, held: Held | None) -> None:
     ramp, least, edge = units.ramp_up[t, u], low_before[t, u], np.minimum(units.start_limit, top)[t, u]
     rise: list[Term] = [(1, c.power[t, u]), (-1, before[t, u])]
     if held is not None:
-        rise.append((held.where[t, u], held.columns[t, u]))
+        rise.append(held.term(t, u))
     if commitment.choosing.any():
         rise += [(-ramp - least, c.on[t, u]), (least, commitment.ran[t, u])]
         rise.append((ramp + least - edge, commitment.start[t, u]))
