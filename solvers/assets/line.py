@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from solvers.assets.base import Asset, Remedy, Situation
+from solvers.core.wiring import LineSpec
+from solvers.schema.contingencies import outages_of
 from solvers.schema.problem import Problem
 from solvers.schema.result import Miss
 from solvers.schema.series import at
@@ -26,7 +28,19 @@ class LinesAsset(Asset):
         super().__init__(problem)
         for line in problem.lines:
             ends = builder.bus(line.from_bus), builder.bus(line.to_bus)
-            builder.wiring.add_line(*ends, line.reactance, line.shift, line.limit)
+            spec = LineSpec(
+                *ends,
+                reactance=line.reactance,
+                shift=line.shift,
+                limit=line.limit,
+                emergency_limit=line.emergency_limit,
+                overload_cost=line.overload_cost,
+                available=line.available,
+            )
+            builder.wiring.add_line(spec)
+        self._outages = outages_of(problem)
+        for outage in self._outages:
+            builder.wiring.add_outage(outage.lines)
 
     def binding_limits(self, situation: Situation) -> Iterator[str]:
         for line, flow in zip(self.problem.lines, situation.line_flows.tolist(), strict=True):

@@ -11,6 +11,7 @@ from solvers.core.costs import CostFunction
 from solvers.core.plan import Plan
 from solvers.core.specs import AT_THE_END, MONEY
 from solvers.errors import Unsolved
+from solvers.schema.contingencies import outages_of
 from solvers.schema.decisions import Decisions
 from solvers.schema.problem import Problem
 from solvers.schema.result import Failure, Miss
@@ -28,6 +29,7 @@ class Lowered:
         self.system, self._pricing = builder.build()
         #: What the request calls the system's parts, by kind.
         self.names = builder.names() | {"line": [line.name for line in problem.lines]}
+        self.names["outage"] = [outage.name for outage in outages_of(problem)]
         #: Total cost C, emission prices included.
         self.cost = self._pricing.function({MONEY: 1.0, **problem.emission_prices})
 

@@ -1,93 +1,214 @@
-"""Lines between buses, in the DC approximation. The admittance matrix is factorised once."""
+"""Lines between buses, in the DC approximation: their flows in each step, before and after outages."""
 
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solvers.core.arrays import Floats, Ints, sums_by
-from solvers.errors import Unsolved
+from solvers.core.outages import Outages
+from solvers.core.topology import NEGLIGIBLE, Lines, Topology, components
 from solvers.schema.features import Feature
-from solvers.schema.result import Failure
 
-_NEGLIGIBLE = 1e-11  # a shift factor this small is rounding
-_SINGULAR = 1e-10  # of the weakest line's susceptance: a smaller pivot is zero but for rounding
+INTACT = -1  # in place of an outage
+_MOST_FACTORS_KEPT = 30_000_000
 
 
-class Lines(NamedTuple):
-    """flow = (angle at origin - angle at end - shift) / reactance. Each array is (L,) unless marked."""
+class LineLimits(NamedTuple):
+    """N limits, each of one line in one step, after one outage or none."""
 
-    origin: Ints
-    end: Ints
-    reactance: Floats
-    shift: Floats
-    limit: Floats  # (T, L), either way; infinite if there is none
+    step: Ints
+    line: Ints
+    outage: Ints
+    side: Ints  # 1 or -1 for the direction that a soft line's limit bounds; 0 for a firm one, which has both
+
+    def chosen(self, which: Any) -> "LineLimits":
+        return LineLimits(*(field[which] for field in self))
+
+    def joined(self, *others: "LineLimits") -> "LineLimits":
+        return LineLimits(*map(np.concatenate, zip(self, *others, strict=True)))
+
+
+NO_LIMITS = LineLimits(*np.zeros((4, 0), dtype=np.int64))
+
+
+class Period(NamedTuple):
+    """The steps in which the same lines are available."""
+
+    steps: Ints
+    topology: Topology
 
 
 class Network:
-    """An island is a set of buses that lines join. Each balances as a whole, and its first bus is its
-    reference: that bus takes up any mismatch, so its shift factors are 0. Bus 0 is in island 0."""
+    """An island is a set of buses that lines join, available or not. Each balances as a whole, and bus 0 is
+    in island 0. Each of `outages` is the lines that may be lost together."""
 
-    def __init__(self, buses: int, lines: Lines) -> None:
-        self.lines = lines
+    def __init__(self, buses: int, lines: Lines, outages: Sequence[Ints] = ()) -> None:
+        self.lines, self.outages = lines, outages
         self.island: Ints = np.arange(buses)
-        self._factors: dict[int, Floats] = {}
+        self.periods: list[Period] = []
+        self._period_of = np.zeros(len(lines.limit), dtype=np.int64)
         if len(lines.origin):
-            self._factorise(buses)
+            patterns = lines.available[:1]
+            if not lines.available.all():
+                patterns, place = np.unique(lines.available, axis=0, return_inverse=True)
+                self._period_of = place.ravel()
+            for k, present in enumerate(patterns):
+                self.periods.append(
+                    Period(np.flatnonzero(self._period_of == k), Topology(buses, lines, present))
+                )
+            whole = lines.available.all()
+            self.island = (
+                self.periods[0].topology.island if whole else components(buses, lines.origin, lines.end)
+            )
         self.islands = int(self.island.max()) + 1
 
-    def _factorise(self, buses: int) -> None:
-        from scipy import sparse
-        from scipy.sparse.csgraph import connected_components
-        from scipy.sparse.linalg import splu
-
-        lines, count = self.lines, len(self.lines.origin)
-        places = np.tile(np.arange(count), 2), np.concatenate([lines.origin, lines.end])
-        incidence = sparse.csr_array((np.repeat([1.0, -1.0], count), places), shape=(count, buses))
-        self.island = connected_components(abs(incidence).T @ abs(incidence))[1].astype(np.int64)
-        references = np.unique(self.island, return_index=True)[1]
-        self._others = np.setdiff1d(np.arange(buses), references)
-        incidence = incidence[:, self._others]
-        self._flow_per_angle = sparse.diags_array(1 / lines.reactance) @ incidence
-        try:
-            self._solver = splu((incidence.T @ self._flow_per_angle).tocsc())
-            least_pivot = np.abs(self._solver.U.diagonal()).min() if (lines.reactance < 0).any() else np.inf
-        except RuntimeError:
-            least_pivot = 0.0
-        if least_pivot * np.abs(lines.reactance).max() < _SINGULAR:
-            message = "The negative reactances in lines cancel the others, so the flows are undefined."
-            raise Unsolved(Failure(code="no_solution_found", message=message))
-        self._shifted = lines.shift / lines.reactance
-        self._shift_injection = incidence.T @ self._shifted
+    @cached_property
+    def studies(self) -> list[Outages]:
+        """The outages of each period. Empty if there are none at all."""
+        if not len(self.outages):
+            return []
+        room = _MOST_FACTORS_KEPT // len(self.periods)
+        return [Outages(period.topology, self.outages, room) for period in self.periods]
 
     def flows(self, injections: Floats) -> Floats:
         """(T, L) from each bus's supply less its load, (T, B)."""
-        if not len(self.lines.origin):
-            return np.zeros((len(injections), 0))
-        angles = self._solver.solve((injections[:, self._others] + self._shift_injection).T)
-        return (self._flow_per_angle @ angles).T - self._shifted
+        flows = np.empty(self.lines.limit.shape)
+        for steps, topology in self.periods:
+            flows[steps] = topology.flows(injections[steps])
+        return flows
 
-    def shift_factors(self, lines: Ints) -> Floats:
-        """(lines, B): each line's added flow for one unit of power added at each bus."""
-        if new := [line for line in np.unique(lines).tolist() if line not in self._factors]:
-            factors = np.zeros((len(new), len(self.island)))
-            factors[:, self._others] = self._solver.solve(self._flow_per_angle[new].toarray().T).T
-            factors[np.abs(factors) < _NEGLIGIBLE] = 0
-            self._factors.update(zip(new, factors, strict=True))
-        return np.array([self._factors[line] for line in lines.tolist()]).reshape(-1, len(self.island))
+    def after_outages(self, flows: Floats, level: Floats) -> tuple[Floats, Ints]:
+        """(T, L) twice: each line's largest flow after any outage, and that outage, if it reaches a level."""
+        worst, outage = np.zeros(flows.shape), np.full(flows.shape, INTACT)
+        for (steps, _), study in zip(self.periods, self.studies, strict=False):
+            worst[steps], outage[steps] = study.worst(flows[steps], level[steps])
+        return worst, outage
+
+    def excess(self, flows: Floats, after: Floats | None = None) -> Floats:
+        """(T, L): how far each line is over a limit, before or after the worst outage; 0 if it is not."""
+        excess = (np.abs(flows) - self.lines.limit).clip(0)
+        if not len(self.outages):
+            return excess
+        if after is None:
+            after = self.after_outages(flows, self.lines.emergency_limit + excess)[0]
+        return np.maximum(excess, np.abs(after) - self.lines.emergency_limit)
+
+    def reaching(self, flows: Floats, margin: Floats | float) -> tuple[LineLimits, Ints]:
+        """The limits that these flows come within a margin of, or pass, and the sign of the flow at each.
+
+        The margin is one number or (T, L).
+        """
+        lines, level = self.lines, self.lines.emergency_limit - margin
+        step, line = np.nonzero((np.abs(flows) >= lines.limit - margin) & lines.available)
+        found = [(step, line, np.full(len(step), INTACT), flows[step, line])]
+        for (steps, _), study in zip(self.periods, self.studies, strict=False):
+            for after in study.reaching(flows[steps], level[steps]):
+                own = steps[after.steps]
+                t, pair = np.nonzero(np.abs(after.flow) >= level[own].take(after.line, axis=1))
+                found.append((own[t], after.line[pair], after.outage[pair], after.flow[t, pair]))
+        step, line, outage, flow = map(np.concatenate, zip(*found, strict=True))
+        # A limit of 0 is reached both ways.
+        reached = LineLimits(step, line, outage, np.where(flow < 0, -1, 1))
+        closed = self.ratings(reached) + np.abs(flow) <= np.broadcast_to(margin, flows.shape)[step, line]
+        step, line, outage, sign = reached.joined(reached._replace(side=-reached.side).chosen(closed))
+        return self.limits(step, line, outage, sign), sign
+
+    def limits(self, step: Ints, line: Ints, outage: Ints, flow: Floats | Ints) -> LineLimits:
+        """Those that bound flows in these directions."""
+        return LineLimits(step, line, outage, np.where(flow < 0, -1, 1) * self.lines.soft[line])
+
+    def ratings(self, limits: LineLimits) -> Floats:
+        """(N,): the most that each lets its line carry."""
+        cells = limits.step, limits.line
+        return np.where(limits.outage == INTACT, self.lines.limit[cells], self.lines.emergency_limit[cells])
+
+    def existing(self, limits: LineLimits) -> LineLimits:
+        """Less those of a line that is out or has no such limit, and of an outage that is not studied."""
+        exists = self.lines.available[limits.step, limits.line] & np.isfinite(self.ratings(limits))
+        for k, own in self._after_outages(limits):
+            exists[own] &= np.isin(limits.outage[own], self.studies[k].studied)
+        return limits.chosen(exists)
+
+    def _after_outages(self, limits: LineLimits) -> Iterator[tuple[int, Ints]]:
+        """Each period, with the places of its limits that hold after an outage."""
+        period = np.where(limits.outage == INTACT, -1, self._period_of[limits.step])
+        for k in np.unique(period[period >= 0]).tolist():
+            yield k, np.flatnonzero(period == k)
+
+    def terms(self, limits: LineLimits) -> tuple[Ints, Ints, Floats]:
+        """The flow that each limit bounds as a sum of its step's flows, in triplets: limit, line, share."""
+        terms = [(np.arange(len(limits.line)), limits.line, np.ones(len(limits.line)))]
+        for k, own in self._after_outages(limits):
+            pair, lost, share = self.studies[k].shares(limits.line[own], limits.outage[own])
+            terms.append((own[pair], lost, share))
+        limit, line, share = map(np.concatenate, zip(*terms, strict=True))
+        return limit, line, share
+
+    def carried(self, limits: LineLimits, flows: Floats) -> Floats:
+        """(N,): the flow that each limit bounds."""
+        limit, line, share = self.terms(limits)
+        return np.bincount(limit, share * flows[limits.step[limit], line], len(limits.line)).astype(float)
+
+    def shift_factors(self, limits: LineLimits, buses: Any = slice(None)) -> tuple[Floats, Ints]:
+        """What one unit of power added at each of some buses adds to the flow that each limit bounds.
+
+        Many limits differ only in their step, so this is a table and each limit's row in it.
+        """
+        from scipy import sparse
+
+        period = self._period_of[limits.step]
+        key = (period * len(self.lines.origin) + limits.line) * (len(self.outages) + 1) + limits.outage
+        _, first, place = np.unique(key, return_index=True, return_inverse=True)
+        table = np.zeros((len(first), len(self.island[buses])))
+        for k in np.unique(period).tolist():
+            own = np.flatnonzero(period[first] == k)
+            limit, line, share = self.terms(limits.chosen(first[own]))
+            used, column = np.unique(line, return_inverse=True)
+            shares = sparse.csr_array((share, (limit, column)), shape=(len(own), len(used)))
+            table[own] = shares @ self.periods[k].topology.shift_factors(used)[:, buses]
+        table[np.abs(table) < NEGLIGIBLE] = 0
+        return table, place
+
+    def by_line(self, limits: LineLimits, weights: Floats) -> Floats:
+        """(T, L): the weight on each line's flow in a weighted sum of the flows that the limits bound."""
+        limit, line, share = self.terms(limits)
+        summed = np.zeros(self.lines.limit.shape)
+        np.add.at(summed, (limits.step[limit], line), share * weights[limit])
+        return summed
+
+    def at_buses(self, by_line: Floats) -> Floats:
+        """(T, B): what one unit of power added at each bus adds to a weighted sum of the flows, (T, L)."""
+        summed = np.zeros((len(by_line), len(self.island)))
+        for steps, topology in self.periods:
+            summed[steps] = topology.at_buses(by_line[steps])
+        return summed
 
     def most_carried(self, origin: int, end: int, others: Floats) -> Floats:
         """(T,): no more can go from one bus to another of its island, beside `others` of any other power."""
-        injections = np.zeros((2, len(self.island)))
-        injections[1, origin] += 1
-        injections[1, end] -= 1
-        idle, loaded = self.flows(injections)
-        share = np.abs(loaded - idle)
-        used = share > 1e-9
-        room = self.lines.limit[:, used] + np.abs(idle[used]) + others[:, None]
-        return (room / share[used]).min(axis=1, initial=np.inf)
+        most = np.full(len(others), np.inf)
+        for steps, topology in self.periods:
+            if topology.island[origin] != topology.island[end]:
+                most[steps] = 0
+                continue
+            idle = topology.flows(np.zeros((1, len(self.island))))[0]
+            share = np.abs(topology.transfers(np.array([origin]), np.array([end]))[:, 0])
+            used = (share > 1e-9) & ~self.lines.soft
+            room = self.lines.limit[steps][:, used] + np.abs(idle[used]) + others[steps, None]
+            most[steps] = (room / share[used]).min(axis=1, initial=np.inf)
+        return most
 
     def features(self) -> set[Feature]:
-        return {Feature.LINES} if self.lines.origin.size else set()
+        if not self.lines.origin.size:
+            return set()
+        present = {
+            Feature.LINES: True,
+            Feature.CONTINGENCIES: len(self.outages),
+            Feature.OVERLOADS: self.lines.soft.any(),
+            Feature.LINE_OUTAGES: not self.lines.available.all(),
+        }
+        return {feature for feature, used in present.items() if used}
 
     def by_island(self, by_bus: Floats) -> Floats:
         """Sums of a (T, B) table over each island."""

@@ -6,14 +6,12 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, NoReturn
-
-import numpy as np
+from typing import Any
 
 from solvers.core import budget
-from solvers.core.arrays import Bools
 from solvers.core.network import Network
 from solvers.core.plan import OutOfTime
+from solvers.core.watch import Watch
 from solvers.errors import Cancelled
 from solvers.schema.result import TracePoint
 
@@ -36,9 +34,8 @@ class _Shared:
 
     best: float = math.inf
     bound: float = -math.inf
-    monitored: dict[Network, Bools] = field(default_factory=dict)
+    monitored: dict[Network, Watch] = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
-    outgrew_memory: bool = False
 
 
 class Run:
@@ -101,10 +98,9 @@ class Run:
         self._deadline += pause
         self._last_moment += pause
 
-    def monitored(self, network: Network) -> Bools:
-        """(T, L): the lines' limits that this solve has found broken. Only these get rows, and they stay."""
+    def monitored(self, network: Network) -> Watch:
         if network not in self._shared.monitored:
-            self._shared.monitored[network] = np.zeros(network.lines.limit.shape, dtype=bool)
+            self._shared.monitored[network] = Watch(network)
         return self._shared.monitored[network]
 
     def leave_out(self, what: str) -> None:
@@ -115,15 +111,6 @@ class Run:
     @property
     def left_out(self) -> list[str]:
         return self._shared.left_out
-
-    def outgrow_memory(self) -> NoReturn:
-        """A method whose model cannot grow any more ends as it does when time is up."""
-        self._shared.outgrew_memory = True
-        raise OutOfTime
-
-    @property
-    def outgrew_memory(self) -> bool:
-        return self._shared.outgrew_memory
 
     def forget_bounds(self) -> None:
         """For when the problem changes: what was proved of the old one does not hold for the new."""

@@ -97,7 +97,5 @@ def _find(
 def _nothing_found(findings: Findings, run: Run) -> Failure:
     out_of_time = findings.outcome.stop_reason == "time_limit"
     advice = "Raise time_limit_seconds" if out_of_time else "Try another algorithm"
-    if run.outgrew_memory:
-        advice = "So many lines bind that the model outgrew its memory; plan fewer steps at once"
     message = f"{findings.algorithm} found no feasible schedule, though none was proved impossible. {advice}."
     return Failure(code="no_solution_found", message=message)

@@ -70,6 +70,7 @@ def _alone_in_its_row(m: Matrix, entries: Ints) -> Bools:
     return np.bincount(m.row[entries], minlength=len(m.row_low))[m.row[entries]] == 1
 
 
+@np.errstate(invalid="ignore")  # a column without bounds gives NaN, which implies nothing
 def _implied_limits(m: Matrix, *sides: Ints) -> list[Bools]:
     """For each side, (2, links): whether its equation keeps the column above its low, and under its high."""
     ends = m.value * m.low[m.column], m.value * m.high[m.column]

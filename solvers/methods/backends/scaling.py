@@ -8,6 +8,8 @@ import numpy as np
 from solvers.core.arrays import Floats, Ints
 from solvers.methods.backends.matrix import Matrix
 
+_VAST = 1e150  # in place of no bound, since 0 times infinity is no number
+
 
 class Hessian(NamedTuple):
     """The upper triangle of H in x'Hx / 2, as triplets that may repeat."""
@@ -105,7 +107,10 @@ class Scaled:
         whole, scale = self._whole, self._scale
         row, column = whole.row, whole.column
         # A network's lines give these arrays a million entries, so they are reused where they can be.
-        at_low, at_high = whole.low.take(column), whole.high.take(column)
+        at_low, at_high = (
+            np.maximum(whole.low, -_VAST).take(column),
+            np.minimum(whole.high, _VAST).take(column),
+        )
         at_low *= whole.value
         at_high *= whole.value
         is_live = self.free.take(column) & (whole.value != 0)

@@ -66,7 +66,7 @@ def minimise(
         if found.within(tolerance or 1e-9):
             return found
         known = found if found.value <= known.value else replace(known, bound=found.bound)
-    if run.expired() or run.outgrew_memory:
+    if run.expired():
         return replace(known, stop_reason="time_limit")
     return Refinement(system, costs, fixings, run, known).solve(tolerance, stall=stall)
 

@@ -165,7 +165,7 @@ def _search(
         Relaxation(merged.model(run), approximation).touch(known, alike=True)
     for _ in range(_ROUNDS):
         relaxation = Relaxation(merged.model(run), approximation)
-        model, size = relaxation.model, approximation.size() + run.monitored(system.network).sum()
+        model, size = relaxation.model, approximation.size() + run.monitored(system.network).count()
         if (x := choose(relaxation, known, found.value, most)) is None:
             break
         plan = merged.split(relaxation.plan(x), x[model.on], x[model.commitment.start])
@@ -178,7 +178,7 @@ def _search(
         relaxation.refine(x, other.plan)
         if other.plan:
             relaxation.touch(other.plan, alike=True)
-        if approximation.size() + run.monitored(system.network).sum() == size or run.expired():
+        if approximation.size() + run.monitored(system.network).count() == size or run.expired():
             break
     return found
 

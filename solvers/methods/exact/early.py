@@ -72,21 +72,19 @@ def start_early(incumbent: Incumbent, approximation: Approximation, enough: Call
 
 def _relax(incumbent: Incumbent, approximation: Approximation) -> tuple[Neighbourhoods, WarmLinear, Solution]:
     """Solve the linear relaxation, adding the limits of the lines that it overloads."""
-    monitored, earlier = incumbent.run.monitored(incumbent.system.network), None
-    had_row = monitored.copy()
+    earlier: tuple[WarmLinear, Model] | None = None
     while True:
         relaxation = Relaxation(incumbent.merged.model(incumbent.run), approximation)
         incumbent.run.check()
         near = Neighbourhoods(relaxation, partial(_offer, incumbent, relaxation))
         program = prepared(partial(WarmLinear, near.matrix, near.cost), len(near.matrix.value), incumbent.run)
-        balance = relaxation.model.balance
-        if earlier:
-            program.resume(earlier, balance.line_rows[~had_row[balance.line_step, balance.line]])
+        if earlier and (new_rows := relaxation.model.rows_added_since(earlier[1])) is not None:
+            program.resume(earlier[0], new_rows)
         relaxed = program.solve(incumbent.run.part(budget.LINEAR_RELAXATION))
         if relaxed.status == "infeasible" and incumbent.best.plan is None:
             raise Infeasible
         incumbent.prove(relaxed.bound)
-        earlier, had_row = program, monitored.copy()
+        earlier = program, relaxation.model
         if relaxed.x is None or not relaxation.model.monitor_overloaded_lines(relaxed.x):
             return near, program, relaxed
 

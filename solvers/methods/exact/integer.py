@@ -88,7 +88,7 @@ class Refinement:
         return "converged"
 
     def _size(self, approximation: Approximation) -> int:
-        return approximation.size() + int(self._run.monitored(self._incumbent.system.network).sum())
+        return approximation.size() + self._run.monitored(self._incumbent.system.network).count()
 
     def _branch(self, relaxation: Relaxation, effort: Effort) -> Solution:
         incumbent, began = self._incumbent, time.perf_counter()

@@ -203,7 +203,7 @@ class Descent:
             wanted = system.buses.load.sum(axis=1) - free_supply - low.sum(axis=1)
             share = wanted / np.maximum((high - low).sum(axis=1), system.tolerance)
             guess = low + share.clip(0, 1)[:, None] * (high - low)
-        x = self.linear.low.copy()
+        x = np.nan_to_num(self.linear.low, neginf=0)
         x[self.model.power] = guess.clip(low, high)
         return x
 
@@ -280,6 +280,8 @@ class Descent:
 
     def _point(self, x: Floats, y: Floats, matrix: Matrix, gradient: Floats) -> Point:
         y = np.where(np.isfinite(np.where(y > 0, matrix.row_low, matrix.row_high)), y, 0)
+        if self.model.lines:
+            x, y = self.model.lines.made_exact(x, y)
         point = Point(self.model, x, y, matrix, gradient, self.objective.value(x), -np.inf)
         curvature = np.zeros(len(x))
         if not self.model.power.size:
@@ -302,7 +304,8 @@ class Descent:
         m, x, y = point.matrix, point.x, point.y
         limit = np.where(y > 0, m.row_low, np.where(y < 0, m.row_high, 0))
         slope = point.gradient - m.transpose_times(y)
-        ends = m.low - x, m.high - x
+        follows = np.isinf(m.low)  # an angle or a flow, whose slope is 0 by the choice of y
+        ends = np.where(follows, 0, m.low - x), np.where(follows, 0, m.high - x)
         turning = (-slope / np.where(curvature > 0, curvature, np.inf)).clip(*ends)
         moves = np.array([*ends, turning])
         gains = (moves * (slope + curvature * moves / 2)).min(axis=0)

@@ -76,9 +76,8 @@ def _relaxation(system: System, costs: CostFunction, *, one_way: bool) -> Relaxa
         approximation = Approximation(system, costs, fixings, valves=True)
         if one_way:
             approximation.exclusive |= approximation.could_clash
-        limited = np.isfinite(system.network.lines.limit)
         run = Run(math.inf)
-        run.monitored(system.network)[:] = limited
+        run.monitored(system.network).add_every_limit(after_outages=True)
         return Relaxation(Model(system, costs, fixings, run), approximation)
 
     implied = nothing_fixed(system)

@@ -1,8 +1,11 @@
-"""Each island's balance, and the limits of the lines that are monitored."""
+"""What each column gives to the buses, and each island's balance."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints, sums_by
+from solvers.core.network import LineLimits
 from solvers.core.specs import Rule
 from solvers.methods.exact.model.columns import Columns
 from solvers.methods.exact.model.labels import EVERY
@@ -14,43 +17,61 @@ _PASSES = 3
 class Balance:
     """N kinds of column give to a bus, each at its own rate. `rows` is (T, islands)."""
 
-    def __init__(self, c: Columns, monitored: Bools) -> None:
+    def __init__(self, c: Columns) -> None:
         self._c, system = c, c.system
         self._bus, self._rate, self._columns = _injections(c)
         self._island = system.network.island[self._bus]
         self._load = system.network.by_island(system.buses.load)
         self.rows = c.program.rows("balance", self._load, self._load, step=EVERY, island=EVERY)
         c.program.add(self.rows[:, self._island], self._rate, self._columns)
-        self.line_step, self.line = np.nonzero(monitored)
-        self.line_rows = self._add_line_limits() if self.line.size else self.line
+        #: (T, B): the row of the part of an island that a bus is in, while that is cut off; else -1.
+        self.cut_off_rows = None if system.network.lines.available.all() else self._add_cut_off_parts()
 
     def injections(self, x: Floats) -> Floats:
         """(T, B): each bus's supply less its load. B-losses, at the reference, move no line."""
         load = self._c.system.buses.load
         return sums_by(self._bus, self._rate * x[self._columns], load.shape[1]) - load
 
-    def rows_that_fit(self, entries: int) -> int:
-        """How many lines' rows have this many entries. Their shift factors, one for each bus, count too."""
-        return max(entries // (len(self._bus) + len(self._c.system.network.island) // 20), 1)
+    def add_injections(self, rows: Ints) -> None:
+        """Add what each bus is given to its row, (T, B), if that is not -1."""
+        rows = rows[:, self._bus]
+        self._c.program.add(rows[rows >= 0], self._rate[rows >= 0], self._columns[rows >= 0])
 
-    def _add_line_limits(self) -> Ints:
-        """A line's flow is what the loads alone would cause, plus each injection times its shift factor."""
-        network, step, line = self._c.system.network, self.line_step, self.line
-        unsupplied, limit = (
-            network.flows(-self._c.system.buses.load)[step, line],
-            network.lines.limit[step, line],
-        )
-        rows = self._c.program.rows(
-            "line_limit", -limit - unsupplied, limit - unsupplied, line=line, step=step
-        )
-        lines, place = np.unique(line, return_inverse=True)
-        factors = network.shift_factors(lines)[:, self._bus]
-        used = self._c.program.highs()[self._columns] != 0
-        for block in np.array_split(np.arange(len(rows)), 1 + len(rows) * len(self._bus) // _ENTRIES_AT_ONCE):
-            values = factors[place[block]] * (self._rate * used)[step[block]]
-            row, kind = np.nonzero(values)
-            self._c.program.add(rows[block][row], values[row, kind], self._columns[step[block][row], kind])
+    def _add_cut_off_parts(self) -> Ints:
+        """Each part that has lost its lines to its island's first bus balances by itself as well."""
+        network, load = self._c.system.network, self._c.system.buses.load
+        rows, references = np.full(load.shape, -1), np.unique(network.island, return_index=True)[1]
+        for steps, topology in network.periods:
+            cut_off = np.flatnonzero(~np.isin(topology.island, topology.island[references]))
+            if cut_off.size:
+                cells = np.ix_(steps, cut_off)
+                _, first, part = np.unique(topology.island[cut_off], return_index=True, return_inverse=True)
+                own = sums_by(part, load[cells], len(first))
+                rows[cells] = self._c.program.rows("cut_off", own, own, step=steps, bus=cut_off[first])[
+                    :, part
+                ]
+        self.add_injections(rows)
         return rows
+
+    def width(self) -> int:
+        """The entries of a row of shift factors. Those that it is made of, one for each bus, count too."""
+        return len(self._bus) + len(self._c.system.network.island) // 20
+
+    def most_moved(self) -> Floats:
+        """(T,): the most that all columns together could give and take."""
+        return (np.abs(self._rate) * self._c.program.highs()[self._columns]).sum(axis=1)
+
+    def largest_shift_factor(self, limits: LineLimits) -> float:
+        return float(np.abs(self._c.system.network.shift_factors(limits, self._bus)[0]).max(initial=0))
+
+    def shift_factor_entries(self, limits: LineLimits, used: Bools) -> Iterator[tuple[Ints, Floats, Ints]]:
+        """What the `used` columns add to the flow that each limit bounds: limits, values and columns."""
+        factors, place = self._c.system.network.shift_factors(limits, self._bus)
+        step, rate = limits.step, self._rate * used[self._columns]
+        for block in np.array_split(np.arange(len(step)), 1 + len(step) * len(self._bus) // _ENTRIES_AT_ONCE):
+            values = factors[place[block]] * rate[step[block]]
+            row, kind = np.nonzero(values)
+            yield block[row], values[row, kind], self._columns[step[block][row], kind]
 
     def highs_without(self, t: Ints, closed: Ints) -> Floats:
         """Each column's upper bound if the `closed` ones are 0 in these steps, tightened by the balances.

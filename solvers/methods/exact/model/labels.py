@@ -25,7 +25,11 @@ class About(TypedDict, total=False):
     flow: Index
     reservoir: Index
     island: Index
+    bus: Index
     line: Index
+    outage: Index
+    product: Index
+    offer: Index
     cap: Index
     number: Index  # of a thing that has no name, such as a polygon or a tier of start cost
 

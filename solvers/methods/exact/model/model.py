@@ -12,15 +12,12 @@ from solvers.core.system import System
 from solvers.methods.exact.model import runs, store_rules, units, windows
 from solvers.methods.exact.model.balance import Balance
 from solvers.methods.exact.model.columns import Columns
+from solvers.methods.exact.model.lines import LineRows
 from solvers.methods.exact.model.margins import add_margin
+from solvers.methods.exact.model.monitoring import Loading, Monitor
 from solvers.methods.exact.model.program import Term
 from solvers.methods.exact.model.reserve import Reserves
 from solvers.methods.exact.model.reservoirs import Levels
-
-#: Relieving one line loads others, so a line above this share of its limit gets its row as well.
-_NEARLY_FULL = 0.95
-#: A line's row has an entry for every injection, so thousands fill the memory. The fullest go first.
-_LINE_ENTRIES_A_ROUND, _MOST_LINE_ENTRIES = 1_500_000, 8_000_000
 
 
 class Model(Columns):
@@ -36,8 +33,11 @@ class Model(Columns):
     ) -> None:
         count = np.ones(len(system.units.bus), dtype=np.int64) if count is None else count
         super().__init__(system, costs, fixings, count, run)
-        self.run, self._monitored = run, run.monitored(system.network)
-        self.balance = Balance(self, self._monitored)
+        self.run, self.balance = run, Balance(self)
+        self.lines = (
+            LineRows(self, self.balance, run.monitored(system.network)) if system.network.periods else None
+        )
+        self._last_loading: tuple[Floats, Loading] | None = None
         self.levels = Levels(self) if system.reservoirs.flow.size else None
         self.reserves = Reserves(self, self.levels)
         held = self.reserves.held
@@ -80,6 +80,7 @@ class Model(Columns):
         for margin, short in zip(costs.margins, self._short, strict=False):
             terms.append((margin.price * self.system.hours, short))
         terms += self.reserves.priced(costs)
+        terms += self.lines.priced(costs) if self.lines else []
         terms += [(price, self.slack[k]) for k, price in costs.slack.items() if k in self.slack]
         return terms, constant + costs.constant
 
@@ -94,30 +95,36 @@ class Model(Columns):
             slack={k: x[columns] for k, columns in self.slack.items()},
             awards=self.reserves.awards(x),
             shortfalls=self.reserves.shortfalls(x),
+            overloads=self._overloads(x),
         )
 
-    def monitor_overloaded_lines(self, x: Floats) -> bool:
-        """True if the point breaks a line's limit that had no row. The next model will have one.
-
-        Raises `OutOfTime` if there is no memory for that.
-        """
+    def _overloads(self, x: Floats) -> Floats | None:
+        """Those that the flows really have. A column may be larger where it is free, or missing."""
         network = self.system.network
-        if not self._monitored.size:
+        if not network.lines.soft.any():
+            return None
+        loading = self._loading(x)
+        return network.excess(loading.flows, loading.after) * network.lines.soft
+
+    def _loading(self, x: Floats) -> Loading:
+        if self._last_loading is None or not np.array_equal(self._last_loading[0], x):
+            self._last_loading = x.copy(), Loading.of(self.system.network, self.balance.injections(x))
+        return self._last_loading[1]
+
+    def monitor_overloaded_lines(self, x: Floats, *, every_step: bool = False) -> bool:
+        """True if the point breaks a line's limit that had no row, before or after an outage. The next model
+        will have one.
+
+        With `every_step`, or with on/off choices, it gets one in all steps: a unit that is started for one
+        step moves the flows in others.
+        """
+        if self.lines is None:
             return False
-        carried = np.abs(network.flows(self.balance.injections(x)))
-        overloaded = carried > network.lines.limit + 1e-2 * self.system.tolerance
-        overloaded[self.balance.line_step, self.balance.line] = False
-        if not overloaded.any():
-            return False
-        wanted = (overloaded | (carried > _NEARLY_FULL * network.lines.limit)) & ~self._monitored
-        room = self.balance.rows_that_fit(_MOST_LINE_ENTRIES) - int(self._monitored.sum())
-        if room <= 0 and wanted.any():
-            self.run.outgrow_memory()
-        step, line = np.nonzero(wanted)
-        most = min(max(room, 0), self.balance.rows_that_fit(_LINE_ENTRIES_A_ROUND))
-        share = (carried[wanted] + self.system.tolerance) / (
-            network.lines.limit[wanted] + self.system.tolerance
-        )
-        fullest = np.argsort(-share, kind="stable")[:most]
-        self._monitored[step[fullest], line[fullest]] = True
-        return True
+        network, allowed = self.system.network, self.lines.allowed(x)
+        watch, width = self.run.monitored(network), self.balance.width()
+        monitor = Monitor(network, watch, self._loading(x), allowed, self.system.tolerance, width)
+        return monitor.extend(self.lines.limits, every_step=every_step or bool(self.commitment.free.any()))
+
+    def rows_added_since(self, earlier: "Model") -> Ints | None:
+        """The lines' rows that an earlier model of the same system lacks. None if more than that differs."""
+        return self.lines.added_since(earlier.lines) if self.lines and earlier.lines else None

@@ -132,7 +132,7 @@ class Layout:
         if not limited.size:
             return LineLimits(np.zeros((0, self.high.shape[1])), *np.zeros((2, self.steps, 0)))
         buses = np.concatenate([system.units.bus, system.flows.bus[self.flows]])
-        factors = network.shift_factors(limited)[:, buses]
+        factors = network.periods[0].topology.shift_factors(limited)[:, buses]
         base = system.line_flows(self.plan(np.zeros(self.high.shape)))[:, limited]
         limit = network.lines.limit[:, limited]
         # Anywhere from its least to its most, or off, a column is within `swing` of `middle`.

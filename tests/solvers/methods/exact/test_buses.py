@@ -5,7 +5,7 @@ import copy
 import pytest
 
 from solvers import solve
-from solvers.methods.exact import prices
+from solvers.methods.exact import moves
 from tests.cases.random_mixes import random_mix
 from tests.cases.tiny_sites import battery, failure, near, solved, unit
 
@@ -40,7 +40,9 @@ def test_a_negative_reactance_carries_flow_against_the_angle():
 
 
 def test_two_full_lines_in_parallel_need_no_search_for_the_prices(monkeypatch):
-    monkeypatch.setattr(prices, "_probe", lambda *_: pytest.fail("searched for a price that is settled"))
+    monkeypatch.setattr(
+        moves.Moves, "beyond_the_duals", lambda *_: pytest.fail("searched for a price that is settled")
+    )
     schedule = two_buses(line("a", "north", "main", limit=20), line("b", "north", "main", limit=20))
     assert schedule.lines == {"a": near([20]), "b": near([20])}
     assert (schedule.buses["north"].marginal_price, schedule.marginal_price) == (near([10]), near([50]))

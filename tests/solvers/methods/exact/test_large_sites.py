@@ -7,12 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.shapes import buses
-from solvers import Unsolved, solve
+from solvers import solve
 from solvers.core.plan import OutOfTime
 from solvers.methods.backends import lexicographic
 from solvers.methods.exact import open_duals, prices
-from solvers.methods.exact.model import model
 from tests import cases
 from tests.cases import WORKED, seeds
 from tests.cases.random_mixes import random_mix
@@ -78,7 +76,7 @@ def test_tying_duals_to_each_other_changes_no_price(seed, monkeypatch):
 
 
 def test_a_plan_in_hand_is_returned_without_what_there_was_no_time_for(monkeypatch):
-    def endless(point, run):
+    def endless(moves):
         monkeypatch.setattr("solvers.core.run.Run.expired", lambda _: True)
         raise OutOfTime
 
@@ -91,21 +89,3 @@ def test_a_plan_in_hand_is_returned_without_what_there_was_no_time_for(monkeypat
         None,
     )
     assert "The time limit left no time for the marginal prices." in result.warnings
-
-
-def congested():
-    problem = buses(60, steps=4)
-    return {"problem": problem | {"lines": [line | {"limit": 60} for line in problem["lines"]]}}
-
-
-def test_lines_that_get_their_rows_a_few_at_a_time_give_the_same_optimum(monkeypatch):
-    value = solve(congested()).objective.value
-    monkeypatch.setattr(model, "_LINE_ENTRIES_A_ROUND", 1_000)
-    assert solve(congested()).objective.value == near(value)
-
-
-def test_a_model_that_outgrows_its_memory_says_so(monkeypatch):
-    monkeypatch.setattr(model, "_MOST_LINE_ENTRIES", 200)
-    with pytest.raises(Unsolved, match="outgrew its memory") as raised:
-        solve(congested())
-    assert raised.value.failure.code == "no_solution_found"
