@@ -12,15 +12,15 @@ File = Annotated[
     str,
     typer.Argument(
         metavar="FILE",
-        help="A JSON, YAML, MATPOWER, pglib-uc or URDB file, - for standard input, or an example's name.",
+        help="A request, a grid case, a URDB rate, - for standard input, or an example's name.",
     ),
 ]
 
 
-def convert(file: File) -> None:
-    """Print as JSON a MATPOWER or pglib-uc case, a request that names other files, or a URDB rate's grid."""
+def convert(file: File, contingencies: inputs.Contingencies = False) -> None:
+    """Print as JSON a MATPOWER, pglib-uc or UnitCommitment.jl case, a request in full, or a rate's grid."""
     with terminal.reported():
-        request = inputs.load(file, tariffs=True)
+        request = inputs.load(file, tariffs=True, contingencies=contingencies)
         try:
             print(_indented(request))
         except ValueError:

@@ -11,6 +11,8 @@ import typer
 
 from solvers import examples
 from solvers.files.errors import FileError, quoted
+from solvers.files.formats import with_single_outages
+from solvers.files.grids.conversion import Conversion
 from solvers.files.requests import completed, read_document
 from solvers.schema.request import EXACT_METHODS
 
@@ -18,7 +20,7 @@ File = Annotated[
     str,
     typer.Argument(
         metavar="FILE",
-        help="A JSON, YAML, MATPOWER or pglib-uc file, - for standard input, or an example's name.",
+        help="A request in JSON or YAML, a grid case, - for standard input, or an example's name.",
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only the result, or the error, as JSON.")]
@@ -43,6 +45,9 @@ Baseline = Annotated[
 Control = Annotated[
     bool, typer.Option("--control", help="Also say what the site does when a forecast is wrong.")
 ]
+Contingencies = Annotated[
+    bool, typer.Option("--contingencies", help="The plan must survive the loss of any one line.")
+]
 Url = Annotated[
     str | None, typer.Option(envvar="GRIDMERIT_URL", help="The service. Default: http://127.0.0.1:8000.")
 ]
@@ -55,13 +60,23 @@ ApiKey = Annotated[
 
 
 def load(
-    file: str, state_file: str | None = None, start: str | None = None, *, tariffs: bool = False
+    file: str,
+    state_file: str | None = None,
+    start: str | None = None,
+    *,
+    tariffs: bool = False,
+    contingencies: bool = False,
 ) -> dict[str, Any]:
     is_example = file in examples.names() and not os.path.isfile(file)
     if not is_example and re.fullmatch(r"\w[\w-]*", file) and not os.path.exists(file):
         close = "".join(f" Did you mean {name!r}?" for name in get_close_matches(file, examples.names(), 1))
         raise FileError(f"There is no file or example {quoted(file)}.{close}")
-    document = examples.load(file)["request"] if is_example else read_document(file, tariffs=tariffs)
+    if is_example:
+        document = examples.load(file)["request"]
+        if contingencies:
+            document = with_single_outages(Conversion(request=document)).request
+    else:
+        document = read_document(file, tariffs=tariffs, contingencies=contingencies)
     if start and isinstance(document.get("problem"), dict):
         instant = datetime.now().astimezone().isoformat(timespec="seconds") if start == "now" else start
         document = document | {"problem": document["problem"] | {"start": instant}}

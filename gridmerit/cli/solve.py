@@ -29,6 +29,7 @@ def solve(
     start: inputs.Start = None,
     baseline: inputs.Baseline = False,
     control: inputs.Control = False,
+    contingencies: inputs.Contingencies = False,
     report: inputs.Report = None,
     csv: inputs.Csv = None,
     plugin: plugins.Plugins = None,
@@ -42,7 +43,8 @@ def solve(
     """Solve a request in this process. Exits 0 if solved, 2 on bad input and 3 if there is no schedule."""
     with terminal.reported(as_json, file) as subject:
         plugins.load(plugin)
-        document = inputs.overridden(inputs.load(file, state, start), algorithm, seed, time_limit)
+        document = inputs.load(file, state, start, contingencies=contingencies)
+        document = inputs.overridden(document, algorithm, seed, time_limit)
         document |= inputs.given(baseline=baseline or None, control=control or None)
         request = Request.model_validate(document)
         problem = subject.problem = request.problem
@@ -82,6 +84,7 @@ def submit(
     start: inputs.Start = None,
     baseline: inputs.Baseline = False,
     control: inputs.Control = False,
+    contingencies: inputs.Contingencies = False,
     report: inputs.Report = None,
     csv: inputs.Csv = None,
 ) -> None:
@@ -89,7 +92,8 @@ def submit(
     from gridmerit.cli.remote import connected, finished
 
     with terminal.reported(as_json, file) as subject:
-        document = inputs.overridden(inputs.load(file, state, start), algorithm, seed, time_limit)
+        document = inputs.load(file, state, start, contingencies=contingencies)
+        document = inputs.overridden(document, algorithm, seed, time_limit)
         document |= inputs.given(
             site=site, follows=follows, baseline=baseline or None, control=control or None
         )

@@ -28,23 +28,31 @@ FileName = Annotated[
         examples=["case118.m"],
     ),
 ]
+Contingencies = Annotated[
+    bool,
+    Query(description="True: the plan must survive the loss of any one line or branch.", examples=[True]),
+]
+_UPLOAD = upload("MATPOWER, pglib-uc, UnitCommitment.jl, URDB, YAML or JSON")
 
 
-@router.post("", response_model=Conversion, openapi_extra=upload("MATPOWER, pglib-uc, URDB, YAML or JSON"))
-async def convert_file(request: Request, name: FileName = "") -> Response:
+@router.post("", response_model=Conversion, openapi_extra=_UPLOAD)
+async def convert_file(
+    request: Request, name: FileName = "", contingencies: Contingencies = False
+) -> Response:
     """The request that a file stands for. A JSON or YAML request is returned as written, unchecked.
 
+    The file may be gzipped.
     For a rate from OpenEI's Utility Rate Database, `request` holds only `grid`, per kWh and kW.
     """
     settings = context_of(request).settings
-    text = await read_upload(request, lambda body: _converted(body, name, settings))
+    text = await read_upload(request, lambda body: _converted(body, name, contingencies, settings))
     return Response(text, media_type="application/json")
 
 
-def _converted(body: bytes, name: str, settings: Settings) -> str:
+def _converted(body: bytes, name: str, contingencies: bool, settings: Settings) -> str:
     body = unpacked(body, settings.max_body_bytes, f" ({PREFIX}MAX_BODY_BYTES)")
     check_marks(body, _MARKS, "file", settings)
-    conversion = convert(body, name)
+    conversion = convert(body, name, contingencies=contingencies)
     try:
         # The standard library escapes a lone surrogate, on which Pydantic's encoder would fail.
         return json.dumps(dict(conversion), allow_nan=False)

@@ -16,24 +16,41 @@ _BINARY = {
     b"PK\x03\x04": "This is a workbook or a zip archive. A request is a JSON or YAML file.",
 }
 _CODE_PAGE = "The file is not UTF-8. If a name comes out garbled, save the file as UTF-8."
+_OWN_OUTAGES = "The outage of each line alone takes the place of the file's own contingencies."
 _ONLY_A_TARIFF = (
     "This is a tariff from the Utility Rate Database, not a request. Name it in a request file, as "
     "grid: {tariff: FILE}, or print its grid with gridmerit convert."
 )
 
 
-def convert(data: bytes, name: str = "", *, tariffs: bool = True) -> Conversion:
-    """The request in a MATPOWER, pglib-uc, JSON or YAML file. The file's `name` helps to tell which it is.
+def convert(data: bytes, name: str = "", *, tariffs: bool = True, contingencies: bool = False) -> Conversion:
+    """The request in a grid case or a JSON or YAML file, gzipped or not. Its `name` helps to tell which.
 
     A URDB rate gives `{"grid": ...}` in the request's place, or is refused if `tariffs` is false.
+    With `contingencies`, the request must survive the loss of any one line or branch.
     """
     text, notes = _decoded(data)
     name, suffix = unpacked_name(name), _suffix(name)
     if suffix == "m" or (suffix not in ("json", "yaml", "yml") and _MATPOWER.search(text)):
         from solvers.files.grids import matpower
 
-        return matpower.convert(text)
-    document = parse_text(text, suffix)
+        conversion = matpower.convert(text, contingencies)
+        is_done = "contingencies" in conversion.request["problem"]
+    else:
+        conversion, is_done = _from_document(parse_text(text, suffix), name, notes, tariffs), False
+    return with_single_outages(conversion) if contingencies and not is_done else conversion
+
+
+def with_single_outages(conversion: Conversion) -> Conversion:
+    problem = conversion.request.get("problem")
+    if not isinstance(problem, dict) or not problem.get("lines"):
+        raise FileError("Single outages were asked for, but there are no lines to lose.", "contingencies")
+    notes = [_OWN_OUTAGES] if problem.get("contingencies") not in (None, [], "lines") else []
+    request = conversion.request | {"problem": problem | {"contingencies": "lines"}}
+    return Conversion(request=request, notes=conversion.notes + notes)
+
+
+def _from_document(document: Any, name: str, notes: list[str], tariffs: bool) -> Conversion:
     if holds_rates(document):
         if not tariffs:
             raise FileError(_ONLY_A_TARIFF)

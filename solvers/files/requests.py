@@ -25,14 +25,16 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         raise FileError(f"Cannot read {str(path)!r}: {getattr(error, 'strerror', None) or error}.") from None
 
 
-def read_document(path: str | os.PathLike[str], *, tariffs: bool = False) -> dict[str, Any]:
-    """A JSON, YAML, MATPOWER or pglib-uc file. What a conversion leaves out is logged as warnings.
+def read_document(
+    path: str | os.PathLike[str], *, tariffs: bool = False, contingencies: bool = False
+) -> dict[str, Any]:
+    """A JSON or YAML file or a grid case, gzipped or not. What a conversion leaves out is logged as warnings.
 
     With `tariffs` it may also be a URDB rate, which gives `{"grid": ...}`.
     """
     data, name = read_bytes(path), "Standard input" if path == "-" else str(path)
     try:
-        conversion = convert(data, name, tariffs=tariffs)
+        conversion = convert(data, name, tariffs=tariffs, contingencies=contingencies)
     except FileError as error:
         raise FileError(f"{name}: {error}") from None
     for note in conversion.notes:
@@ -40,16 +42,19 @@ def read_document(path: str | os.PathLike[str], *, tariffs: bool = False) -> dic
     return conversion.request
 
 
-def read_request(path: str | os.PathLike[str], state: State | dict[str, Any] | None = None) -> dict[str, Any]:
+def read_request(
+    path: str | os.PathLike[str], state: State | dict[str, Any] | None = None, *, contingencies: bool = False
+) -> dict[str, Any]:
     """A request or study file, with every series filled in, ready to solve or post.
 
-    A MATPOWER or pglib-uc case and a grid's `tariff` are converted. What is left out is logged as warnings.
+    A MATPOWER, pglib-uc or UnitCommitment.jl case and a grid's `tariff` are converted. What is left out is
+    logged as warnings. The file may be gzipped. With `contingencies`, any one line or branch may be lost.
     With a `state` the plan begins from it, in place of the file's own start and initial state.
     Raises `FileError`, or Pydantic's `ValidationError` with the place of a series that cannot be read.
     """
     if isinstance(state, State):
         state = state.model_dump(mode="json")
-    return completed(read_document(path), Path(path).parent, state)
+    return completed(read_document(path, contingencies=contingencies), Path(path).parent, state)
 
 
 def completed(request: dict[str, Any], folder: Path, state: dict[str, Any] | None) -> dict[str, Any]:

@@ -1,29 +1,39 @@
 """A MATPOWER case as one hour of its DC optimal power flow (Zimmerman, Murillo-Sánchez and Thomas 2011)."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable
-from typing import Any
+from collections import defaultdict
+from functools import cached_property
 
-from solvers.files.errors import listed
-from solvers.files.grids import curves
 from solvers.files.grids import matpower_tables as tables
-from solvers.files.grids.conversion import Conversion, checked, counted
+from solvers.files.grids.conversion import Conversion, Draft, counted, first_buses
 from solvers.files.grids.matlab import Script, fault, read_script
-from solvers.files.grids.matpower_tables import Branch, Bus, Cost, Gen
+from solvers.files.grids.matpower_branches import add_lines
+from solvers.files.grids.matpower_costs import is_free, with_cost
+from solvers.files.grids.matpower_tables import Bus, Cost, DcLine, Gen
 
-_USED = ("version", "baseMVA", "bus", "gen", "branch", "gencost")
+_USED = ("version", "baseMVA", "bus", "gen", "branch", "gencost", "dcline", "dclinecost")
 #: Fields with no bearing on the dispatch, which therefore need no note.
 _LABELS = ("areas", "bus_name", "gentype", "genfuel")
-_TERMS = ("constant", "linear", "quadratic", "cubic")
 _DC_MODEL = (
     "Read as MATPOWER's DC model of one hour. Left out: reactive power, voltages, resistance and losses, "
     "ramp rates, and start-up and shut-down costs."
 )
+_CONSUMERS = (
+    "These generators can consume power. The most that each can consume is added to the demand at "
+    "its bus, so its output in the schedule is MATPOWER's PG minus PMIN"
+)
+_UNLIMITED = "These have no upper or no lower limit, and are given one beyond what the rest of the case needs"
+_OFFSET_LINKS = (
+    "What these DC lines take and give at their least flow, with LOSS0, is part of the demand at their "
+    "buses. The schedule has their flow above that"
+)
+_PRICED_LINKS = (
+    "These DC lines have a cost, so each is a generator at its T_BUS with a negative byproduct at its F_BUS"
+)
 
 
-def convert(text: str) -> Conversion:
-    return _Case(read_script(text)).conversion()
+def convert(text: str, contingencies: bool = False) -> Conversion:
+    return _Case(read_script(text)).conversion(contingencies)
 
 
 class _Case:
@@ -32,85 +42,108 @@ class _Case:
         self._all_buses = tables.buses(script)
         self._gens = list(tables.gens(script, self._all_buses))
         self._branches = list(tables.branches(script, self._all_buses))
+        self._links = list(tables.dc_lines(script, self._all_buses))
         self._buses = [bus for bus in self._all_buses.values() if bus.kind != tables.ISOLATED]
         self._demand = {bus.name: bus.demand for bus in self._buses}
-        self._sources: dict[str, list[str]] = {"buses": [], "generators": [], "lines": []}
-        self._notes = [_DC_MODEL]
+        self._draft = Draft()
 
-    def conversion(self) -> Conversion:
+    def conversion(self, contingencies: bool) -> Conversion:
+        draft = self._draft
+        name = (self._script.function or "MATPOWER case")[:200]
+        draft.problem |= {"name": name, "bus": None, "demand": None, "buses": [], "generators": []}
         self._note_what_is_left_out()
-        generators, lines = self._generators(), self._lines()
-        self._drop_empty_buses(generators, lines)
-        if not generators:
+        for gen, row in zip(self._gens, tables.gen_costs(self._script, len(self._gens)), strict=True):
+            if gen.in_service:
+                self._add_generator(gen, tables.cost(row))
+        add_lines(draft, self._branches, contingencies)
+        self._drop_empty_buses()
+        if not draft.problem["generators"]:
             raise fault(self._script.variables["gen"].line, "mpc.gen has no generator in service")
-        main = next((bus for bus in self._buses if bus.kind == tables.REFERENCE), self._buses[0])
-        others = [bus for bus in self._buses if bus is not main]
-        self._sources["demand"] = [f"Line {main.line}"]
-        self._sources["buses"] = [f"Line {bus.line}" for bus in others]
-        self._note_islands(lines)
-        problem = {
-            "name": (self._script.function or "MATPOWER case")[:200],
-            "bus": main.name,
-            "demand": [self._demand[main.name]],
-            "buses": [{"name": bus.name, "demand": self._demand[bus.name]} for bus in others],
-            "generators": generators,
-            "lines": lines,
-        }
-        return checked(problem, self._notes, self._sources)
+        for link in self._links:
+            if link.in_service:
+                self._add_dc_line(link)
+        self._add_buses()
+        self._note_islands()
+        return draft.conversion()
 
-    def _generators(self) -> list[dict[str, Any]]:
-        rows = tables.cost_rows(self._script, len(self._gens))
-        running = [
-            (gen, tables.cost(row)) for gen, row in zip(self._gens, rows, strict=True) if gen.in_service
+    def _add_generator(self, gen: Gen, cost: Cost) -> None:
+        low, high = self._finite(gen.name, gen.p_min, gen.p_max, gen.bus)
+        if origin := min(low, 0):
+            self._demand[gen.bus] -= origin
+            self._draft.remark(_CONSUMERS, [gen.name])
+        generator = {"name": gen.name, "bus": gen.bus, "p_min": low - origin, "p_max": high - origin}
+        source = f"Lines {gen.line} and {cost.line}"
+        self._draft.add("generators", with_cost(self._draft, generator, cost, origin), source)
+
+    def _add_dc_line(self, link: DcLine) -> None:
+        """It takes a flow PF at one end, and gives efficiency x PF - LOSS0 at the other."""
+        draft, cost = self._draft, None if link.cost is None or is_free(link.cost) else link.cost
+        low, high = self._finite(link.name, link.least, link.most)
+        reversible = low == -high != 0 and link.efficiency == 1 and cost is None
+        origin = 0 if reversible else low
+        if origin or link.fixed_loss:
+            self._demand[link.start] += origin
+            self._demand[link.end] -= link.efficiency * origin - link.fixed_loss
+            draft.remark(_OFFSET_LINKS, [link.name])
+        if cost is None:
+            converter = {"name": link.name, "from": link.start, "to": link.end, "p_max": high - origin}
+            converter |= {"reversible": True} if reversible else {"efficiency": link.efficiency}
+            draft.add("converters", converter, f"Line {link.line}")
+            return
+        generator = {"name": link.name, "bus": link.end, "p_min": 0, "p_max": link.efficiency * (high - low)}
+        generator["byproduct"] = {"bus": link.start, "linear": -1 / link.efficiency}
+        generator = with_cost(draft, generator, cost, origin, link.efficiency)
+        draft.add("generators", generator, f"Lines {link.line} and {cost.line}")
+        draft.remark(_PRICED_LINKS, [link.name])
+
+    def _finite(self, name: str, low: float, high: float, bus: str | None = None) -> tuple[float, float]:
+        if math.isfinite(low) and math.isfinite(high):
+            return low, high
+        self._draft.remark(_UNLIMITED, [name])
+        most = self._ample
+        if bus and low == -math.inf and self._unlimited_at[bus] == 1:
+            most = min(most, self._most_at[bus] + 1)
+        return (min(-most, high) if low == -math.inf else low), (max(most, low) if high == math.inf else high)
+
+    @cached_property
+    def _ample(self) -> float:
+        """More than the whole network could take or give, but for trade between those without limits."""
+        running = [gen for gen in self._gens if gen.in_service]
+        limits = [bus.demand for bus in self._buses] + [gen.p_min for gen in running]
+        limits += [
+            value for link in self._links if link.in_service for value in (link.least, link.fixed_loss)
         ]
-        # More than the whole network could take, for a generator with no upper limit.
-        ample = 2 * (sum(map(abs, self._demand.values())) + sum(abs(gen.p_min) for gen, _ in running)) + 1
-        generators = []
-        for gen, cost in running:
-            consumed = max(0.0, -gen.p_min)
-            self._demand[gen.bus] += consumed
-            p_min, p_max = gen.p_min + consumed, (ample if gen.p_max == math.inf else gen.p_max) + consumed
-            fields = {"name": gen.name, "bus": gen.bus, "p_min": p_min, "p_max": p_max}
-            if cost.model == tables.POLYNOMIAL:
-                fields["cost"] = _polynomial(cost, consumed)
-            else:
-                fields |= curves.cost_fields(_points(cost, consumed), p_min, p_max)
-            generators.append(fields)
-            self._sources["generators"].append(f"Lines {gen.line} and {cost.line}")
-        self._note_generators(running)
-        return generators
+        if any(gen.p_min == -math.inf for gen in running):
+            limits += [gen.p_max for gen in running]
+        return 2 * sum(abs(limit) for limit in limits if math.isfinite(limit)) + 1
 
-    def _lines(self) -> list[dict[str, Any]]:
-        lines, narrowed, halved = [], [], []
-        circuits: Counter[str] = Counter()
-        for branch in self._branches:
-            ends = f"{branch.start}-{branch.end}"
-            circuits[ends] += 1
-            if not branch.in_service or branch.start == branch.end:
-                continue
-            name = ends if circuits[ends] == 1 else f"{ends} #{circuits[ends]}"
-            low, high = _flow_limits(branch)
-            if low == -high:
-                parts = [_line(name, branch, branch.reactance, branch.shift, high)]
-                narrowed += [name] if high < branch.rating else []
-            else:
-                parts = _halves(name, branch, low, high)
-                halved.append(name)
-            lines += parts
-            self._sources["lines"] += [f"Line {branch.line}"] * len(parts)
-        self._note("The limit of these lines comes from their angle limits, not their rating", narrowed)
-        self._note(
-            "These branches have a different limit in each direction, because of their angle limits. "
-            "Each is given as two lines, a and b, whose flows add up to its own",
-            halved,
-        )
-        return lines
+    @cached_property
+    def _unlimited_at(self) -> dict[str, int]:
+        counts: defaultdict[str, int] = defaultdict(int)
+        for gen in self._gens:
+            counts[gen.bus] += gen.in_service and gen.p_max - gen.p_min == math.inf
+        return counts
 
-    def _drop_empty_buses(self, generators: list[dict[str, Any]], lines: list[dict[str, Any]]) -> None:
+    @cached_property
+    def _most_at(self) -> dict[str, float]:
+        """The most that each bus can take or give, apart from its generators without limits."""
+        most = {bus.name: abs(bus.demand) for bus in self._buses}
+        for gen in self._gens:
+            if gen.in_service and gen.p_max - gen.p_min < math.inf:
+                most[gen.bus] += max(abs(gen.p_min), abs(gen.p_max))
+        ways = [(way.start, way.end, way.rating) for way in self._branches if way.in_service]
+        ways += [(link.start, link.end, math.inf) for link in self._links if link.in_service]
+        for start, end, rating in ways:
+            most[start] += rating
+            most[end] += rating
+        return most
+
+    def _drop_empty_buses(self) -> None:
         """Taking a branch out of service can leave a bus with nothing on it, which a request may not have."""
-        reached = {unit["bus"] for unit in generators} | {
-            line[end] for line in lines for end in ("from", "to")
-        }
+        problem = self._draft.problem
+        reached = {unit["bus"] for unit in problem["generators"]}
+        reached.update(line[end] for line in problem["lines"] for end in ("from", "to"))
+        reached.update(end for link in self._links if link.in_service for end in (link.start, link.end))
         empty = [bus for bus in self._buses if bus.name not in reached]
         for bus in empty:
             if bus.demand:
@@ -119,134 +152,54 @@ class _Case:
                     f"bus {bus.name} has demand, but no generator or branch in service. "
                     f"To leave it out, set its BUS_TYPE to {tables.ISOLATED}",
                 )
-        self._note("Left out: the buses with no demand, generator or branch", (bus.name for bus in empty))
+        names = (bus.name for bus in empty)
+        self._draft.remark("Left out: the buses with no demand, generator or branch", names)
         self._buses = [bus for bus in self._buses if bus.name in reached]
 
-    def _note(self, text: str, names: Iterable[str]) -> None:
-        if found := listed(names, 5):
-            self._notes.append(f"{text}: {found}.")
+    def _add_buses(self) -> None:
+        main = next((bus for bus in self._buses if bus.kind == tables.REFERENCE), self._buses[0])
+        self._draft.problem |= {"bus": main.name, "demand": [self._demand[main.name]]}
+        self._draft.sources["demand"] = [f"Line {main.line}"]
+        for bus in self._buses:
+            if bus is not main:
+                self._draft.add(
+                    "buses", {"name": bus.name, "demand": self._demand[bus.name]}, f"Line {bus.line}"
+                )
 
     def _note_what_is_left_out(self) -> None:
+        draft = self._draft
+        draft.note(_DC_MODEL)
+        if lines := self._script.conversions:
+            where = f"line {lines[0]}" if len(lines) == 1 else f"{len(lines):,} lines from line {lines[0]} on"
+            draft.note(f"The case converts its own values, in {where}. That arithmetic is applied.")
         counts = [
             (len(self._all_buses) - len(self._buses), "isolated bus", "isolated buses"),
             (sum(not gen.in_service for gen in self._gens), "generator", "generators"),
             (sum(not branch.in_service for branch in self._branches), "branch", "branches"),
+            (sum(not link.in_service for link in self._links), "DC line", "DC lines"),
         ]
         if out := [counted(*count) for count in counts if count[0]]:
-            self._notes.append(f"Left out as out of service: {', '.join(out)}.")
+            draft.note(f"Left out as out of service: {', '.join(out)}.")
         loops = (branch.start for branch in self._branches if branch.start == branch.end)
-        self._note("Left out: the branches that begin and end at the same bus", loops)
+        draft.remark("Left out: the branches that begin and end at the same bus", loops)
         unused = (name for name in self._script.variables if name not in _USED + _LABELS)
-        self._note("These fields of the case are not used", unused)
+        draft.remark("These fields of the case are not used", unused)
 
-    def _note_generators(self, running: list[tuple[Gen, Cost]]) -> None:
-        self._note(
-            "These generators can consume power. The most that each can consume is added to the demand at "
-            "its bus, so its output in the schedule is MATPOWER's PG minus PMIN",
-            (gen.name for gen, _ in running if gen.p_min < 0),
-        )
-        self._note(
-            "These generators have no upper limit, and are given one that they cannot reach",
-            (gen.name for gen, _ in running if gen.p_max == math.inf),
-        )
-        self._note(
-            "These generators' piecewise costs are not convex. They are used as written, "
-            "whereas MATPOWER would take the highest of their segments",
-            (
-                gen.name
-                for gen, cost in running
-                if cost.model == tables.PIECEWISE and not curves.is_nearly_convex(_points(cost, 0))
-            ),
-        )
-
-    def _note_islands(self, lines: list[dict[str, Any]]) -> None:
-        islands = _islands(self._buses, lines)
+    def _note_islands(self) -> None:
+        islands = _islands(self._buses, [(line["from"], line["to"]) for line in self._draft.problem["lines"]])
         if len(islands) > 1:
-            self._notes.append(f"The network has {len(islands):,} islands. Each one balances by itself.")
+            but = ", with what DC lines bring" if any(link.in_service for link in self._links) else ""
+            self._draft.note(f"The network has {len(islands):,} islands. Each one balances by itself{but}.")
         references = [[bus.name for bus in island if bus.kind == tables.REFERENCE] for island in islands]
-        self._note(
+        self._draft.remark(
             "An island needs only one reference bus, so the angles of these are left free",
             (name for names in references for name in names[1:]),
         )
 
 
-def _polynomial(cost: Cost, shift: float) -> dict[str, float]:
-    """The terms of c(P - shift), where the file gives those of c from the highest power down."""
-    given = cost.parameters[::-1]
-    if any(given[len(_TERMS) :]):
-        raise fault(cost.line, "the cost has a term above the third power, which is not supported")
-    given = given[: len(_TERMS)]
-    terms = {
-        name: sum(given[n] * math.comb(n, k) * (-shift) ** (n - k) for n in range(k, len(given)))
-        for k, name in enumerate(_TERMS)
-    }
-    return {name: value for name, value in terms.items() if value}
-
-
-def _points(cost: Cost, shift: float) -> curves.Points:
-    powers, costs = cost.parameters[::2], cost.parameters[1::2]
-    points = list(dict.fromkeys((power + shift, value) for power, value in zip(powers, costs, strict=True)))
-    if not curves.rises(points):
-        raise fault(cost.line, "the points of a piecewise linear cost must be in rising order of power")
-    return curves.lower_hull(points) if curves.is_nearly_convex(points) else points
-
-
-def _flow_limits(branch: Branch) -> tuple[float, float]:
-    """The least and the most flow that the rating and the limits on the angle difference allow."""
-    if branch.rating < 0:
-        raise fault(branch.line, f"RATE_A is {branch.rating:g}; it must be positive, or 0 for no limit")
-    if branch.angle_min > branch.angle_max:
-        raise fault(branch.line, "ANGMIN is above ANGMAX")
-    if branch.reactance == 0:
-        if not branch.angle_min <= branch.shift <= branch.angle_max:
-            raise fault(branch.line, "BR_X is 0, so the angle difference is SHIFT, outside ANGMIN to ANGMAX")
-        return -branch.rating, branch.rating
-    angles = (branch.angle_min, branch.angle_max)
-    low, high = sorted((angle - branch.shift) / branch.reactance for angle in angles)
-    low, high = max(low, -branch.rating), min(high, branch.rating)
-    if low > high:
-        raise fault(branch.line, "no flow satisfies both RATE_A and the limits ANGMIN and ANGMAX")
-    return low, high
-
-
-def _line(name: str, branch: Branch, reactance: float, shift: float, limit: float) -> dict[str, Any]:
-    line = {"name": name, "from": branch.start, "to": branch.end, "reactance": reactance}
-    if limit < math.inf:
-        line["limit"] = limit
-    if shift:
-        line["shift"] = shift
-    return line
-
-
-def _halves(name: str, branch: Branch, low: float, high: float) -> list[dict[str, Any]]:
-    """A line's limit holds either way, so a range of flow F around a centre C takes two parallel lines.
-
-    Opposite phase shifts make them carry (F - C) / 2, which is limited, and (F + C) / 2.
-    """
-    full_turn = 2 * math.pi / abs(branch.reactance)
-    low, high = (
-        (high - full_turn if low == -math.inf else low),
-        (low + full_turn if high == math.inf else high),
-    )
-    offset = (low + high) / 2 * branch.reactance
-    return [
-        _line(f"{name} a", branch, 2 * branch.reactance, branch.shift + offset, (high - low) / 4),
-        _line(f"{name} b", branch, 2 * branch.reactance, branch.shift - offset, math.inf),
-    ]
-
-
-def _islands(buses: list[Bus], lines: list[dict[str, Any]]) -> list[list[Bus]]:
-    neighbours: dict[str, list[str]] = {bus.name: [] for bus in buses}
-    for line in lines:
-        neighbours[line["from"]].append(line["to"])
-        neighbours[line["to"]].append(line["from"])
-    first_of: dict[str, str] = {}
+def _islands(buses: list[Bus], ends: list[tuple[str, str]]) -> list[list[Bus]]:
+    first_of = first_buses([bus.name for bus in buses], ends)
     islands: dict[str, list[Bus]] = {}
     for bus in buses:
-        waiting = [bus.name]
-        while waiting:
-            if (name := waiting.pop()) not in first_of:
-                first_of[name] = bus.name
-                waiting += neighbours[name]
         islands.setdefault(first_of[bus.name], []).append(bus)
     return list(islands.values())

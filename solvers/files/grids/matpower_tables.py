@@ -5,20 +5,33 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from solvers.files.errors import FileError
-from solvers.files.grids.matlab import Row, Script, fault
+from solvers.files.grids.arithmetic import Row
+from solvers.files.grids.matlab import Script, fault
+from solvers.files.grids.matpower_columns import COLUMNS
 from solvers.schema.base import LARGEST
 
 REFERENCE, ISOLATED = 3, 4
 PIECEWISE, POLYNOMIAL = 1, 2
 
+
+def _columns(names: str) -> dict[str, int]:
+    return {name: COLUMNS[name] for name in names.split()}
+
+
 # Columns count from 1, as in MATPOWER's manual.
-_BUS = {"BUS_I": 1, "BUS_TYPE": 2, "PD": 3, "GS": 5}
-_GEN = {"GEN_BUS": 1, "GEN_STATUS": 8, "PMAX": 9, "PMIN": 10}
-_BRANCH = {"F_BUS": 1, "T_BUS": 2, "BR_X": 4, "RATE_A": 6, "TAP": 9, "SHIFT": 10, "BR_STATUS": 11}
-_ANGLES = {"ANGMIN": 12, "ANGMAX": 13}
-_GENCOST = {"MODEL": 1, "NCOST": 4}
+_BUS = _columns("BUS_I BUS_TYPE PD GS")
+_GEN = _columns("GEN_BUS GEN_STATUS PMAX PMIN")
+_BRANCH = _columns("F_BUS T_BUS BR_X RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS")
+_ANGLES = _columns("ANGMIN ANGMAX")
+_COST = _columns("MODEL NCOST")
+_DC_LINE = {"F_BUS": 1, "T_BUS": 2, "BR_STATUS": 3, "PMIN": 10, "PMAX": 11, "LOSS0": 16, "LOSS1": 17}
 #: Limits, and the infinity that each may be.
-_NO_LIMIT = {"PMAX": math.inf, "RATE_A": math.inf, "ANGMIN": -math.inf, "ANGMAX": math.inf}
+_NO_LIMIT = dict.fromkeys(("PMAX", "RATE_A", "RATE_B", "RATE_C", "ANGMAX"), math.inf)
+_NO_LIMIT |= dict.fromkeys(("PMIN", "ANGMIN"), -math.inf)
+#: Far more than a request can hold, since rows may be out of service.
+_MOST_ROWS = 100_000
+#: A converter's efficiency is at least this.
+_LEAST_EFFICIENCY = 1e-3
 
 
 class Bus(NamedTuple):
@@ -44,6 +57,7 @@ class Branch(NamedTuple):
     in_service: bool
     reactance: float
     rating: float
+    emergency_rating: float  # 0 for none
     shift: float
     angle_min: float
     angle_max: float
@@ -53,6 +67,19 @@ class Cost(NamedTuple):
     line: int
     model: int
     parameters: list[float]
+
+
+class DcLine(NamedTuple):
+    line: int
+    name: str
+    start: str
+    end: str
+    in_service: bool
+    least: float  # of the flow that it takes at its start
+    most: float
+    efficiency: float
+    fixed_loss: float
+    cost: Cost | None
 
 
 def base_mva(script: Script) -> float:
@@ -100,13 +127,42 @@ def branches(script: Script, known: Mapping[str, Bus]) -> Iterator[Branch]:
             in_service=cells["BR_STATUS"] != 0 and ISOLATED not in (start.kind, end.kind),
             reactance=cells["BR_X"] * (cells["TAP"] or 1) / base,
             rating=cells["RATE_A"] or math.inf,
+            emergency_rating=cells["RATE_C"] or cells["RATE_B"],
             shift=math.radians(cells["SHIFT"]),
             angle_min=angle_min,
             angle_max=angle_max,
         )
 
 
-def cost_rows(script: Script, generators: int) -> list[Row]:
+def dc_lines(script: Script, known: Mapping[str, Bus]) -> Iterator[DcLine]:
+    """As in toggle_dcline, a limit holds where the power enters: a negative one at T_BUS."""
+    rows = _table(script, "dcline") if "dcline" in script.variables else []
+    costs = _rows(script, "dclinecost") if "dclinecost" in script.variables else []
+    if costs and len(costs) != len(rows):
+        cause = f"mpc.dclinecost has {len(costs)} rows, but mpc.dcline has {len(rows)}"
+        raise fault(script.variables["dclinecost"].line, cause)
+    for k, row in enumerate(rows):
+        cells = _cells(row, "dcline", _DC_LINE)
+        start, end = _known_bus(row, cells["F_BUS"], known), _known_bus(row, cells["T_BUS"], known)
+        link = DcLine(row.line, f"DC{k + 1}", start.name, end.name, False, 0, 0, 1, 0, None)
+        if cells["BR_STATUS"] <= 0 or ISOLATED in (start.kind, end.kind):
+            yield link
+            continue
+        efficiency, loss = 1 - cells["LOSS1"], cells["LOSS0"]
+        if start is end:
+            raise fault(row.line, f"the DC line begins and ends at bus {start.name}")
+        if efficiency < _LEAST_EFFICIENCY:
+            raise fault(row.line, f"LOSS1 is {cells['LOSS1']:g}; it is the share that is lost, below 1")
+        least, most = (
+            limit if limit >= 0 else (limit + loss) / efficiency for limit in (cells["PMIN"], cells["PMAX"])
+        )
+        if least > most:
+            raise fault(row.line, f"no flow lies between PMIN {cells['PMIN']:g} and PMAX {cells['PMAX']:g}")
+        link = link._replace(in_service=True, least=least, most=most, efficiency=efficiency, fixed_loss=loss)
+        yield link._replace(cost=cost(costs[k], "dclinecost")) if costs else link
+
+
+def gen_costs(script: Script, generators: int) -> list[Row]:
     """One for each generator. A second set of rows prices reactive power."""
     if "gencost" not in script.variables:
         raise FileError("The case has no mpc.gencost, so it is a power flow case with no costs to minimise.")
@@ -117,15 +173,15 @@ def cost_rows(script: Script, generators: int) -> list[Row]:
     return rows[:generators]
 
 
-def cost(row: Row) -> Cost:
-    cells = _cells(row, "gencost", _GENCOST)
+def cost(row: Row, table: str = "gencost") -> Cost:
+    cells = _cells(row, table, _COST)
     model, count = cells["MODEL"], cells["NCOST"]
     if model not in (PIECEWISE, POLYNOMIAL):
         raise fault(row.line, f"MODEL is {model:g}; it must be 1 (piecewise linear) or 2 (polynomial)")
     if not count.is_integer() or count < (1 if model == PIECEWISE else 0):
         raise fault(row.line, f"NCOST is {count:g}; it must be the number of points or coefficients")
     needed = int(count) * (2 if model == PIECEWISE else 1)
-    parameters = row.values[_GENCOST["NCOST"] :][:needed]
+    parameters = row.values[_COST["NCOST"] :][:needed]
     if len(parameters) < needed:
         raise fault(row.line, f"NCOST calls for {needed} values after it, but there are {len(parameters)}")
     if not all(abs(value) <= LARGEST for value in parameters):
@@ -152,6 +208,8 @@ def _rows(script: Script, name: str) -> list[Row]:
 def _table(script: Script, name: str) -> list[Row]:
     """A row of another length has lost or gained a value, which would move the columns after it."""
     rows = _rows(script, name)
+    if len(rows) > _MOST_ROWS:
+        raise fault(script.variables[name].line, f"mpc.{name} has over {_MOST_ROWS:,} rows")
     for row in rows:
         if len(row.values) != len(rows[0].values):
             first = f"the first, at line {rows[0].line}, has {len(rows[0].values)}"

@@ -1,14 +1,12 @@
 """A pglib-uc case as a request for its published model (Knueven, Ostrowski and Watson 2020)."""
 
-from collections import defaultdict
-from pathlib import PureWindowsPath
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from solvers.files.errors import FileError, listed, quoted
+from solvers.files.errors import FileError, quoted
 from solvers.files.grids import curves
-from solvers.files.grids.conversion import Conversion, checked
+from solvers.files.grids.conversion import Conversion, Draft, title
 from solvers.schema.base import PER_STEP, NonNegative, Number, field_errors
 
 #: Stands for "0 hours in this state". A request needs a sign to tell on from off.
@@ -65,10 +63,6 @@ class _Case(_Part):
     renewable_generators: Annotated[dict[str, _Renewable], Field(fail_fast=True)] = {}
 
 
-#: The names that each note is about, by the note's text.
-Remarks = defaultdict[str, list[str]]
-
-
 def convert(document: dict[str, Any], file_name: str) -> Conversion:
     """The format has no title, so the problem is named after the file."""
     try:
@@ -76,28 +70,21 @@ def convert(document: dict[str, Any], file_name: str) -> Conversion:
     except ValidationError as error:
         fault = field_errors(error.errors())[0]
         raise FileError(f"Not a pglib-uc case at {fault.pointer}: {fault.detail}.") from None
-    remarks: Remarks = defaultdict(list)
-    problem: dict[str, Any] = {"name": _title(file_name), "demand": _hours(case, case.demand, "demand")}
+    draft = Draft()
+    problem = draft.problem
+    problem |= {"name": title("pglib-uc", file_name), "demand": _hours(case, case.demand, "demand")}
     if case.reserves is not None:
         problem |= {"reserve": _hours(case, case.reserves, "reserves"), "reserve_rule": "ramp_limited"}
-    problem["generators"] = [
-        _generator(name, unit, case.time_periods, remarks) for name, unit in case.thermal_generators.items()
-    ]
-    problem["renewables"] = [_renewable(name, case, remarks) for name in case.renewable_generators]
+    problem |= {"generators": [], "renewables": []}
+    for name, unit in case.thermal_generators.items():
+        generator = _generator(name, unit, case.time_periods, draft)
+        draft.add("generators", generator, f"Thermal generator {quoted(name)}")
+    for name in case.renewable_generators:
+        draft.add("renewables", _renewable(name, case, draft), f"Renewable generator {quoted(name)}")
     parts = [case, *case.thermal_generators.values(), *case.renewable_generators.values()]
-    if unknown := dict.fromkeys(field for part in parts for field in part.model_extra or ()):
-        remarks["These fields are not part of the pglib-uc model, and are left out"] += unknown
-    sources = {
-        "generators": [f"Thermal generator {quoted(name)}" for name in case.thermal_generators],
-        "renewables": [f"Renewable generator {quoted(name)}" for name in case.renewable_generators],
-    }
-    return checked(problem, [f"{text}: {listed(names, 5)}." for text, names in remarks.items()], sources)
-
-
-def _title(file_name: str) -> str:
-    path = PureWindowsPath(file_name)  # which takes both kinds of slash
-    usable = path.suffix.lower() == ".json" and path.stem.isprintable() and path.stem.strip()
-    return f"pglib-uc {path.stem[:100]}" if usable else "pglib-uc case"
+    unknown = (field for part in parts for field in part.model_extra or ())
+    draft.remark("These fields are not part of the pglib-uc model, and are left out", unknown)
+    return draft.conversion()
 
 
 def _hours(case: _Case, values: list[float], field: str) -> list[float]:
@@ -107,14 +94,14 @@ def _hours(case: _Case, values: list[float], field: str) -> list[float]:
     return values[: case.time_periods]
 
 
-def _generator(name: str, unit: _Thermal, horizon: int, remarks: Remarks) -> dict[str, Any]:
+def _generator(name: str, unit: _Thermal, horizon: int, draft: Draft) -> dict[str, Any]:
     p_min, p_max = unit.power_output_minimum, unit.power_output_maximum
     if p_min > p_max:
         raise _fault(name, f"power_output_minimum {p_min:g} is above power_output_maximum {p_max:g}")
-    points = _points(name, unit, remarks)
+    points = _points(name, unit, draft)
     if points[-1][0] < p_max - _ROUNDING * p_max:
         p_max = points[-1][0]
-        remarks["These units' cost curves end below their maximum, which is lowered to match"].append(name)
+        draft.remark("These units' cost curves end below their maximum, which is lowered to match", [name])
     generator = {
         "name": name,
         "p_min": p_min,
@@ -123,12 +110,12 @@ def _generator(name: str, unit: _Thermal, horizon: int, remarks: Remarks) -> dic
         "ramp_up": unit.ramp_up_limit,
         "ramp_down": unit.ramp_down_limit,
         "initial_output": unit.power_output_t0 if unit.unit_on_t0 else 0,
-        "commitment": _commitment(name, unit, horizon, remarks),
+        "commitment": _commitment(name, unit, horizon, draft),
     }
     return generator | {"must_run": True} if unit.must_run else generator
 
 
-def _commitment(name: str, unit: _Thermal, horizon: int, remarks: Remarks) -> dict[str, Any]:
+def _commitment(name: str, unit: _Thermal, horizon: int, draft: Draft) -> dict[str, Any]:
     p_min = unit.power_output_minimum
     hours = (unit.time_up_t0 if unit.unit_on_t0 else unit.time_down_t0) or _JUST_SWITCHED_HOURS
     commitment = {
@@ -143,14 +130,14 @@ def _commitment(name: str, unit: _Thermal, horizon: int, remarks: Remarks) -> di
     lowest_limit = p_min - _ROUNDING * unit.power_output_maximum
     if unit.ramp_startup_limit < lowest_limit:
         commitment["min_down_hours"] = hours + horizon
-        remarks["These units cannot start, as their start limit is below their minimum output"].append(name)
+        draft.remark("These units cannot start, as their start limit is below their minimum output", [name])
     if unit.ramp_shutdown_limit < lowest_limit:
         commitment["min_up_hours"] = hours + horizon
-        remarks["These units cannot stop, as their stop limit is below their minimum output"].append(name)
+        draft.remark("These units cannot stop, as their stop limit is below their minimum output", [name])
     return commitment
 
 
-def _points(name: str, unit: _Thermal, remarks: Remarks) -> curves.Points:
+def _points(name: str, unit: _Thermal, draft: Draft) -> curves.Points:
     """The model measures the curve from its first point, and takes convex combinations of the points."""
     first, p_min = unit.piecewise_production[0].mw, unit.power_output_minimum
     moved = ((point.mw + (p_min - first), point.cost) for point in unit.piecewise_production)
@@ -158,20 +145,20 @@ def _points(name: str, unit: _Thermal, remarks: Remarks) -> curves.Points:
     if not curves.rises(points):
         raise _fault(name, "the points of piecewise_production must be in rising order of mw")
     if abs(first - p_min) > _ROUNDING * unit.power_output_maximum:
-        remarks["These units' cost curves are moved to begin at their minimum output"].append(name)
+        draft.remark("These units' cost curves are moved to begin at their minimum output", [name])
     if not curves.is_nearly_convex(points):
-        remarks["These units' costs are not convex, so the model uses their convex envelope"].append(name)
+        draft.remark("These units' costs are not convex, so the model uses their convex envelope", [name])
     return [(p_min, points[0][1]), *curves.lower_hull(points)[1:]]
 
 
-def _renewable(name: str, case: _Case, remarks: Remarks) -> dict[str, Any]:
+def _renewable(name: str, case: _Case, draft: Draft) -> dict[str, Any]:
     source = case.renewable_generators[name]
     least = _hours(case, source.power_output_minimum, f"power_output_minimum of {quoted(name)}")
     most = _hours(case, source.power_output_maximum, f"power_output_maximum of {quoted(name)}")
     if any(low > high for low, high in zip(least, most, strict=True)):
         raise FileError(f"Renewable generator {quoted(name)}: power_output_minimum is above its maximum.")
     if name in case.thermal_generators:
-        remarks["These renewables share a thermal unit's name, so '(renewable)' is added"].append(name)
+        draft.remark("These renewables share a thermal unit's name, so '(renewable)' is added", [name])
         name += " (renewable)"
     renewable = {"name": name, "forecast": most, "curtailable": least != most}
     return renewable | {"min_output": least} if any(least) and least != most else renewable

@@ -84,7 +84,7 @@ def test_equipment_out_of_service():
         gencost=[*COSTS, COSTS[0]] * 2,
         branch=[*BRANCHES, "3 4 0 0.1 0 0 0 0 0 0 1 0 0", "3 5 0 0 0 0 0 0 0 0 0 0 0"],
     )
-    problem = problem_of(text + "mpc.dcline = [1 2 1];")
+    problem = problem_of(text + "mpc.if.map = [1 2];")
     assert [[each["name"] for each in problem[kind]] for kind in ("buses", "generators", "lines")] == [
         ["1", "2"],
         ["G2"],
@@ -93,9 +93,9 @@ def test_equipment_out_of_service():
     for words in (
         "1 isolated bus, 2 generators, 2 branches",
         "generator or branch: '5'",
-        "not used: 'dcline'",
+        "not used: 'if.map'",
     ):
-        assert words in notes_of(text + "mpc.dcline = [1 2 1];")
+        assert words in notes_of(text + "mpc.if.map = [1 2];")
 
 
 def second_generator(limits, cost):
@@ -132,11 +132,11 @@ def test_costs_are_fitted_to_the_limits(limits, cost, fields):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (matpower() + "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;", "Line 22: 'mpc.bus(:, 3) ="),
+        (matpower() + "mpc.bus(:, 3) = rand(3, 1);", "Line 22: 'mpc.bus(:, 3) ="),
         (matpower() + "system('date')", "is code, and the file is only read as data"),
-        (matpower().replace("100;", "50 * 2;"), "Line 3: 'mpc.baseMVA = 50 * 2;' is code"),
+        (matpower().replace("100;", "base(2);"), "Line 3: 'mpc.baseMVA = base(2);' is code"),
         (matpower().replace("];", "]';", 1), "Line 8:"),
-        (matpower().replace("150", "300/2"), "Line 7: '300/2' is not a number"),
+        (matpower().replace("150", "300/0"), "Line 7: '300/0' is not a number"),
         (matpower().replace("150", "160 - 10"), "Line 7: '-' is not a number"),
         (matpower().replace("150", "NaN"), "Line 7: PD is nan"),
         (matpower().replace("150", "150 0"), "Line 7: this row of mpc.bus has 7 values"),
@@ -268,7 +268,7 @@ def test_convert_prints_the_request_and_says_what_it_left_out(gridmerit, tmp_pat
     assert (ran.status, ran.out, ran.err) == (
         2,
         "",
-        "broken.m: Line 7: 'x' is not a number. Expressions are not evaluated.\n",
+        "broken.m: Line 7: 'x' is not a number.\n",
     )
 
 
