@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from solvers.assets import KINDS
+from solvers.results import security
+from solvers.results.wording import step_words, when
 from solvers.schema.problem import Problem
 from solvers.schema.result import MISS_KINDS, Miss, Schedule
 
 #: Up to this many misses get a warning each. Beyond it, those of one kind and name share one.
 _MISSES_TOLD_SINGLY = 50
 _MOST_OF_A_SORT = 100
-_MOST_PERIODS = 6
 
 
 def warnings(problem: Problem, schedule: Schedule, misses: Sequence[Miss], tolerance: float) -> list[str]:
@@ -18,6 +19,10 @@ def warnings(problem: Problem, schedule: Schedule, misses: Sequence[Miss], toler
     return [
         *_shortened(_missed(problem, misses), "misses"),
         *_shed(problem, schedule, tolerance),
+        *_shortened(security.overloads(problem, schedule), "overloaded lines"),
+        *_shortened(security.shortfalls(problem, schedule), "reserves that fall short"),
+        *_shortened(security.skipped_outages(problem), "outages that are skipped"),
+        *_shortened(security.idle_offers(problem), "offers that cannot be taken"),
         *_shortened(meter_warnings(problem), "charges outside 0 to 1"),
         *_shortened(slips, "warnings about the assets"),
         *_about_time(problem),
@@ -58,7 +63,7 @@ def _shed(problem: Problem, schedule: Schedule, tolerance: float) -> Iterator[st
         energy = sum(power * hours for power, hours in zip(unserved, problem.hours(), strict=True))
         yield (
             f"{energy:,.6g} {problem.units.power}h of demand is shed, in {len(steps)} of {problem.steps} "
-            f"steps, first in {_step(problem, steps[0])}."
+            f"steps, first in {step_words(problem, steps[0])}."
         )
 
 
@@ -73,13 +78,14 @@ def _missed(problem: Problem, misses: Sequence[Miss]) -> Iterator[str]:
         amount = f"{max(miss.amount for miss in group):,.6g} {problem.units.label(kind.measure)}"
         fault = kind.words.format(
             name=first.name,
+            product=f" {first.name}" if first.name else "",
             at_bus=f" at {first.name}" if first.name else "",
             amount=amount if len(group) == 1 else f"up to {amount}",
         )
         steps = sorted(miss.step for miss in group if miss.step is not None)
         if first.kind == "flexible_load" and steps:
             fault += " when its window ends,"
-        yield f"{fault} {_deadline(problem, first) or _when(problem, steps)}."
+        yield f"{fault} {_deadline(problem, first) or when(problem, steps)}."
 
 
 def _deadline(problem: Problem, miss: Miss) -> str | None:
@@ -91,29 +97,3 @@ def _deadline(problem: Problem, miss: Miss) -> str | None:
         return None
     deadline, end = problem.deadline_of(load), problem.instant(problem.steps)
     return f"at its deadline ({deadline.isoformat()})" if deadline and end and deadline < end else None
-
-
-def _when(problem: Problem, steps: list[int]) -> str:
-    if not steps:
-        end = problem.instant(problem.steps)
-        return f"at the plan's end ({end.isoformat()})" if end else "at the plan's end"
-    periods: list[list[int]] = []
-    for step in steps:
-        if periods and step <= periods[-1][1] + 1:
-            periods[-1][1] = step
-        else:
-            periods.append([step, step])
-    told = [
-        f"in {_step(problem, first)}"
-        if first == last
-        else f"from {_step(problem, first)} to {_step(problem, last)}"
-        for first, last in periods[:_MOST_PERIODS]
-    ]
-    if len(periods) > _MOST_PERIODS:
-        told.append(f"and in {len(periods) - _MOST_PERIODS:,} later periods")
-    return ", ".join(told)
-
-
-def _step(problem: Problem, step: int) -> str:
-    instant = problem.instant(step)
-    return f"step {step} ({instant.isoformat()})" if instant else f"step {step}"

@@ -9,9 +9,11 @@ import numpy as np
 from solvers.core.arrays import Floats, series
 from solvers.errors import Unsolved
 from solvers.results.messages import warnings
-from solvers.schema.decisions import Decisions
+from solvers.schema.decisions import Decisions, awards_field
 from solvers.schema.problem import ASSET_FIELDS, Problem
+from solvers.schema.reserves import offers_of
 from solvers.schema.result import BusSchedule, Failure, Miss, Schedule
+from solvers.schema.security import ReserveSchedule
 from solvers.schema.tolerances import SHARE, site_power
 from solvers.schema.topology import Network
 from solvers.schema.verification import ProposedSchedule
@@ -89,7 +91,23 @@ def schedule_of(
     schedule.lines = {
         line.name: flow for line, flow in zip(problem.lines, _rows(accounts.flows), strict=True)
     }
+    schedule.overloads = {name: _listed(excess) for name, excess in accounts.overloads.items()}
+    if problem.reserves:
+        schedule.reserves = _reserves(problem, checked, reserve_prices)
     return schedule
+
+
+def _reserves(problem: Problem, checked: Audit, prices: Floats | None) -> dict[str, ReserveSchedule]:
+    reserves = {}
+    for product, price in zip(problem.reserves, _prices(prices, len(problem.reserves)), strict=True):
+        held = checked.accounts.reserves[product.name]
+        names = product.offers or [offer.name for offer in offers_of(problem, product)]
+        reserves[product.name] = ReserveSchedule.model_construct(
+            awards={name: _listed(held.awards[name]) for name in names},
+            price=price or [None] * problem.steps,
+            shortfall=_listed(held.shortfall),
+        )
+    return reserves
 
 
 def _rows(table: Floats) -> list[list[float]]:
@@ -100,14 +118,14 @@ def _listed(values: Floats) -> list[Any]:
     return (values + 0.0).tolist()  # adding zero turns -0.0 into 0.0
 
 
-def _prices(prices: Floats | None, buses: int) -> list[Any]:
-    """Each bus's, with None where there is none."""
+def _prices(prices: Floats | None, count: int) -> list[Any]:
+    """Each bus's or product's, with None where there is none."""
     if prices is None:
-        return [None] * buses
-    by_bus = _listed(prices.T)
+        return [None] * count
+    rows = _listed(prices.T)
     if np.isfinite(prices).all():
-        return by_bus
-    return [[price if math.isfinite(price) else None for price in row] for row in by_bus]
+        return rows
+    return [[price if math.isfinite(price) else None for price in row] for row in rows]
 
 
 def proposed(problem: Problem, schedule: ProposedSchedule) -> Decisions:
@@ -119,6 +137,7 @@ def proposed(problem: Problem, schedule: ProposedSchedule) -> Decisions:
     ]
     given["heat"] = {name: unit.heat for name, unit in schedule.cogenerators.items()}
     given["grid"] = {"grid": schedule.grid}
+    given |= {awards_field(name): reserve.awards for name, reserve in schedule.reserves.items()}
     for field in ("unserved", "spilled"):
         given[field] = {name: getattr(bus, field) for name, bus in schedule.buses.items()}
         given[field][problem.bus] = getattr(schedule, field) or None

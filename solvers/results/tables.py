@@ -111,10 +111,21 @@ def table(result: Result) -> tuple[list[str], list[list[Any]]]:
     after |= {f"{name} marginal_price": bus.marginal_price for name, bus in schedule.buses.items()}
 
     columns = dict(before)
-    for what, named in (("asset", setpoint_series(result)), ("line", schedule.lines)):
-        for name, values in named.items():
-            while name in columns or name in after:
-                name = f"{name} ({what})"
-            columns[name] = values
+    for what, name, values in _named_columns(result):
+        while name in columns or name in after:
+            name = f"{name} ({what})"
+        columns[name] = values
     columns = {name: values for name, values in (columns | after).items() if values}
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
+
+
+def _named_columns(result: Result) -> Iterator[tuple[str, str, list[Any]]]:
+    """Those whose headers a client's names could make alike, each with a word that sets it apart."""
+    schedule = result.schedule
+    yield from (("asset", name, power) for name, power in setpoint_series(result).items())
+    yield from (("line", name, flow) for name, flow in schedule.lines.items())
+    yield from (("line", f"{name} overload", excess) for name, excess in schedule.overloads.items())
+    for product, reserve in schedule.reserves.items():
+        yield from (("reserve", f"{product} award {name}", held) for name, held in reserve.awards.items())
+        yield "reserve", f"{product} shortfall", reserve.shortfall
+        yield "reserve", f"{product} price", reserve.price

@@ -106,6 +106,13 @@ def _assets(
             can_give_way=not (load.profile or load.uninterruptible or load.has_run_rules()),
         )
         yield load.name, load.bus, limits
+    for bid in problem.priced_loads:  # a gateway takes a setpoint's sign from the kinds that it knows
+        most = as_list(bid.p_max, steps)
+        yield (
+            bid.name,
+            bid.bus,
+            AssetLimits(kind="flexible_load", least=[0] * steps, most=most, can_give_way=True),
+        )
     for plant in problem.cogenerators:
         planned = schedule.cogenerators[plant.name]
         yield plant.name, plant.bus, AssetLimits(kind="cogenerator", least=planned.power, most=planned.power)

@@ -40,7 +40,7 @@ class KindOfMiss(NamedTuple):
 MISS_KINDS = {
     "shortfall": KindOfMiss("buses", True, "power", "Demand{at_bus} is not met: a shortfall of {amount}"),
     "surplus": KindOfMiss("buses", True, "power", "A surplus of {amount}{at_bus} is spilled"),
-    "reserve": KindOfMiss("reserves", True, "power", "The reserve is short by {amount}"),
+    "reserve": KindOfMiss("reserves", True, "power", "The reserve{product} is short by {amount}"),
     "emission_cap": KindOfMiss("emission_caps", False, "emission", "{name} is over its cap by {amount}"),
     "final_charge": KindOfMiss("storage", False, "energy", "{name} misses its final charge by {amount}"),
     "charge_target": KindOfMiss("storage", True, "energy", "{name} misses its charge target by {amount}"),

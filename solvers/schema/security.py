@@ -4,10 +4,14 @@ from typing import Annotated
 
 from solvers.schema.base import Output, about
 
+#: A result lists at most so many binding outages, with at most so many steps between them.
+MAX_BINDING, MAX_BINDING_STEPS = 1_000, 50_000
+
 
 class ReserveSchedule(Output):
     awards: Annotated[
-        dict[str, list[float]], about("By asset: each that can give it.", {"G1": [10]}, "power")
+        dict[str, list[float]],
+        about("Of each asset in its offers or, without those, each that can give it.", {"G1": [10]}, "power"),
     ]
     price: Annotated[
         list[float | None],

@@ -19,14 +19,28 @@ from solvers.verifier import (
     grid,
     limits,
     loads,
+    priced_loads,
     renewables,
+    reserves,
     storage,
 )
 from solvers.verifier.accounts import Accounts, close
 from solvers.verifier.ledger import Ledger
 
-#: The last two judge what the assets have entered.
-_PARTS = (generators, renewables, storage, loads, cogenerators, converters, grid, buses, limits)
+#: The last three judge what the assets have entered.
+_PARTS = (
+    generators,
+    renewables,
+    storage,
+    loads,
+    priced_loads,
+    cogenerators,
+    converters,
+    grid,
+    buses,
+    reserves,
+    limits,
+)
 
 
 @dataclass(frozen=True)

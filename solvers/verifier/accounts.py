@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from solvers.core.arrays import Floats
+from solvers.schema.security import BindingOutage
 from solvers.schema.totals import BusTotals, CostBreakdown, FuelUsed, Totals
-from solvers.verifier.ledger import COST_SOURCES, Ledger
+from solvers.verifier.ledger import COST_SOURCES, Held, Ledger
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,9 @@ class Accounts:
     demand: Floats  # (buses, steps), like the next two
     unserved: Floats
     spilled: Floats
+    reserves: dict[str, Held]  # by product
+    overloads: dict[str, Floats]  # of each line with an overload_cost
+    binding_outages: list[BindingOutage] | None  # None without contingencies
 
     def emission(self, pollutant: str | None) -> float:
         return sum(v for name, v in self.totals.emissions.items() if pollutant in (None, name))
@@ -66,6 +70,9 @@ def close(ledger: Ledger) -> Accounts:
         demand=ledger.demand,
         unserved=ledger.unserved,
         spilled=ledger.spilled,
+        reserves=ledger.held,
+        overloads=ledger.overloads,
+        binding_outages=ledger.binding_outages,
     )
 
 

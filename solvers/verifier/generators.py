@@ -17,8 +17,10 @@ def enter(ledger: Ledger) -> None:
     commitment.enter(ledger, fleet.running, fleet.available)
     curves.enter(ledger, fleet.power, fleet.running)
     fleet.enter_power()
-    if ledger.problem.reserve is not None:
-        fleet.enter_reserve()
+    if ledger.asks_reserve:
+        fleet.enter_upward_room()
+    if ledger.asks_downward:
+        fleet.enter_downward_room()
 
 
 class _Fleet:
@@ -96,7 +98,7 @@ class _Fleet:
         if losses and losses.b0:
             ledger.losses += np.array(losses.b0) @ self.power
 
-    def enter_reserve(self) -> None:
+    def enter_upward_room(self) -> None:
         ledger = self.ledger
         most = np.minimum(self.p_max, ledger.table([unit.max_output for unit in self.units], np.inf))
         if ledger.problem.reserve_rule == "ramp_limited":
@@ -104,5 +106,9 @@ class _Fleet:
             stops_next = ~self.running[:, 1:] & self.available[:, 1:]
             stop_limit = np.where(stops_next, column(self.rules, "stop_limit", np.inf), np.inf)
             most[:, :-1] = np.minimum(most[:, :-1], stop_limit)
-        counted = [unit.bus in ledger.joined for unit in self.units]
-        ledger.reserve += (np.maximum(most - self.power, 0) * self.running)[counted].sum(axis=0)
+        ledger.hold("up", self.units, (most - self.power) * self.running)
+
+    def enter_downward_room(self) -> None:
+        lowest = np.array([[unit.allowed_ranges()[0][0]] for unit in self.units])
+        least = np.maximum(lowest, self.ledger.table([unit.min_output for unit in self.units]))
+        self.ledger.hold("down", self.units, (self.power - least) * self.running)

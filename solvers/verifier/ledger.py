@@ -1,16 +1,18 @@
 """What the checks of one schedule share. Tables have a row for each name and a column for each step."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solvers.core.arrays import Floats
-from solvers.schema.decisions import Decisions
+from solvers.schema.decisions import Decisions, is_awards
 from solvers.schema.horizon import Horizon
 from solvers.schema.problem import Problem
+from solvers.schema.reserves import cut_off
 from solvers.schema.result import Miss
+from solvers.schema.security import BindingOutage
 from solvers.schema.tolerances import SHARE, power_without_demand
 from solvers.schema.totals import CostBreakdown, PeakCharged, TierCharged, Trade
 from solvers.schema.verification import Violation
@@ -37,6 +39,11 @@ _FAULTS = {
     "min_down": "starts before min_down_hours by",
     "max_starts": "starts more often than max_starts allows, by",
     "reserve": "reserve is short by",
+    "requirement": "is short of its requirement by",
+    "award": "has an award outside what its offer and the product's minutes allow, by",
+    "reserve_up": "is awarded more upward reserve than it has, by",
+    "reserve_down": "is awarded more downward reserve than it has, by",
+    "draw": "draws outside 0 to p_max by",
     "forecast": "is outside what its forecast allows by",
     "import_limit": "imports beyond its limit by",
     "export_limit": "exports beyond its limit by",
@@ -57,11 +64,19 @@ _FAULTS = {
     "profile": "is off its profile by",
     "reversible": "is not reversible, yet flows backwards by",
     "line_limit": "carries more than its limit by",
+    "emergency_limit": "carries more than its emergency limit by",
     "unserved": "unserved power is outside its allowed range by",
     "spilled": "spilled power is outside its allowed range by",
     "emission_cap": "exceeds its cap by",
 }
 _OF_A_BUS = ("balance", "unserved", "spilled")
+
+
+class Held(NamedTuple):
+    """Of one reserve product."""
+
+    awards: dict[str, Floats]  # by asset
+    shortfall: Floats
 
 
 class Ledger:
@@ -73,11 +88,13 @@ class Ledger:
         self.tolerance = SHARE * max(power_without_demand(problem), _largest_power(self.demand, decisions))
         self.bus_rows: dict[str | None, int] = {name: i for i, name in enumerate(problem.bus_names())}
         self.bus_rows[None] = 0
-        #: The buses whose assets count as reserve.
-        self.joined = set() if problem.reserve is None else {None, *problem.joined_buses()}
+        self.asks_reserve = problem.reserve is not None or bool(problem.reserves)
+        self.asks_downward = any(product.direction == "down" for product in problem.reserves)
 
         self.supply = np.zeros(self.demand.shape)  # by bus: what the assets give, less what they draw
-        self.reserve = np.zeros(self.steps)
+        self.reserve = np.zeros(self.steps)  # the upward room that no product has
+        self.room: dict[str, dict[str, Floats]] = {"up": {}, "down": {}}  # by asset
+        self.held: dict[str, Held] = {}  # by product
         self.losses = np.zeros(self.steps)
         self.cost_table = np.zeros((len(COST_SOURCES), self.steps))
         self.costs = dict(zip(COST_SOURCES, self.cost_table, strict=True))
@@ -91,6 +108,8 @@ class Ledger:
         self.tiers: list[TierCharged] = []
         self.trade: Trade | None = None
         self.flows = np.zeros((len(problem.lines), self.steps))
+        self.overloads: dict[str, Floats] = {}
+        self.binding_outages: list[BindingOutage] | None = None
         self.unserved = np.zeros(self.demand.shape)
         self.spilled = np.zeros(self.demand.shape)
 
@@ -103,6 +122,23 @@ class Ledger:
     @cached_property
     def horizon(self) -> Horizon:
         return self.problem.horizon()
+
+    @cached_property
+    def _counts_as_reserve(self) -> Floats:
+        """By bus: 1 in the steps in which lines join it to the main bus, and otherwise 0."""
+        table = np.zeros(self.demand.shape)
+        table[[self.bus_rows[bus] for bus in self.problem.joined_buses()]] = 1
+        for bus, steps in cut_off(self.problem).items():
+            table[self.bus_rows[bus], steps] = 0
+        return table
+
+    def hold(self, direction: str, assets: Sequence[Any], room: Floats) -> None:
+        """Enter how far each of these assets could move, as a table or one asset's row."""
+        room = room.clip(0) * self._counts_as_reserve[[self.bus_rows[asset.bus] for asset in assets]]
+        if direction == "up":
+            self.reserve += room.sum(axis=0)
+        if self.problem.reserves:
+            self.room[direction].update(zip((asset.name for asset in assets), room, strict=True))
 
     def table(self, series: Sequence[Any], absent: float = 0.0) -> Floats:
         """A row for each series. None stands for `absent`."""
@@ -139,13 +175,20 @@ class Ledger:
     def missed_in_all(self, kind: str, name: str) -> float:
         return sum(miss.amount for miss in self._misses.get(kind, ()) if miss.name == name)
 
-    def check(self, rule: str, excess: Floats, names: Sequence[str | None] = (None,), unit: str = "") -> None:
-        """Note each entry of a table or row that is above the tolerance."""
+    def check(
+        self,
+        rule: str,
+        excess: Floats,
+        names: Sequence[str | None] = (None,),
+        unit: str = "",
+        cause: Callable[[int, int], str] | None = None,
+    ) -> None:
+        """Note each entry of a table or row that is above the tolerance. `cause` takes its row and step."""
         allowed = 0.0 if unit in ("h", "starts") else self.tolerance  # on or off admits no rounding
-        if self._exceeds(rule, float(excess.max()), allowed):
+        if self._exceeds(rule, float(excess.max(initial=0)), allowed):
             table = excess.reshape(len(names), self.steps).T
             for step, i in np.argwhere(table > allowed)[:MAX_LISTED].tolist():
-                self._note(rule, names[i], step, float(table[step, i]), unit)
+                self._note(rule, names[i], step, float(table[step, i]), unit, cause(i, step) if cause else "")
 
     def check_total(self, rule: str, excess: float, name: str, unit: str) -> None:
         """The same for a rule over the whole horizon."""
@@ -172,17 +215,20 @@ class Ledger:
         self.worst = max(self.worst, worst)
         return worst > allowed
 
-    def _note(self, rule: str, name: str | None, step: int | None, amount: float, unit: str) -> None:
+    def _note(
+        self, rule: str, name: str | None, step: int | None, amount: float, unit: str, cause: str = ""
+    ) -> None:
         fault = _FAULTS[rule]
         if name:
             fault = f"at bus {name}, {fault}" if rule in _OF_A_BUS else f"{name} {fault}"
         where = "Over the horizon" if step is None else f"Step {step}"
-        message = f"{where}: {fault} {amount:.6g} {unit or self.problem.units.power}"
+        message = f"{where}: {fault} {amount:.6g} {unit or self.problem.units.power} {cause}".rstrip()
         self._found.append(Violation(constraint=rule, asset=name, step=step, amount=amount, message=message))
 
 
 def _largest_power(demand: Floats, decisions: Decisions) -> float:
-    powers = [power for field, named in decisions.items() if field != "running" for power in named.values()]
+    fields = [named for field, named in decisions.items() if field != "running" and not is_awards(field)]
+    powers = [power for named in fields for power in named.values()]
     largest = float(np.abs(np.concatenate([demand.ravel(), *powers])).max())
     if not np.isfinite(largest):
         raise ValueError("The schedule holds a value that is not a number")

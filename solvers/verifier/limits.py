@@ -1,4 +1,4 @@
-"""What the whole site must keep to, and pays for its emissions."""
+"""The whole site's emissions: their caps and their prices."""
 
 from solvers.schema.tolerances import cap_tolerance
 from solvers.verifier.ledger import Ledger
@@ -6,10 +6,6 @@ from solvers.verifier.ledger import Ledger
 
 def enter(ledger: Ledger) -> None:
     problem = ledger.problem
-    if problem.reserve is not None:
-        ledger.check(
-            "reserve", ledger.row(problem.reserve) - ledger.reserve - ledger.missed("reserve", [None])
-        )
     for name, cap in problem.emission_caps.items():
         most = cap + ledger.missed_in_all("emission_cap", name)
         excess = ledger.emissions[name].sum() - most

@@ -1,37 +1,67 @@
-"""The DC power flow: angles from the buses' injections, and flows from the angles."""
+"""Lines: their flows, their limits before and after each outage, and their overloads."""
 
 import numpy as np
 
 from solvers.core.arrays import Floats
 from solvers.schema.base import refuse
+from solvers.schema.contingencies import Layout, layouts
+from solvers.verifier.binding import Bindings
 from solvers.verifier.ledger import Ledger, column
+from solvers.verifier.outages import flows_after
+from solvers.verifier.power_flow import PowerFlow, UndefinedFlows, Wires
 
 
 def carry(ledger: Ledger, injections: Floats) -> Floats:
     """What the lines take from each bus. An island's imbalance is left at its first bus."""
-    from scipy.sparse import csr_array, diags_array
-    from scipy.sparse.csgraph import connected_components
-    from scipy.sparse.linalg import splu
+    lines, taken = _Lines(ledger), np.zeros(injections.shape)
+    for layout in layouts(ledger.problem):
+        try:
+            taken[:, layout.steps] = lines.enter(layout, injections[:, layout.steps])
+        except UndefinedFlows as when:
+            cause = f"The negative reactances cancel the others{when}, so the flows are undefined"
+            refuse(("problem", "lines"), cause)
+    lines.check()
+    return taken
 
-    lines, buses = ledger.problem.lines, len(injections)
-    ends = [ledger.bus_rows[bus] for line in lines for bus in (line.from_bus, line.to_bus)]
-    rows = np.repeat(np.arange(len(lines)), 2)
-    incidence = csr_array((np.tile([1.0, -1.0], len(lines)), (rows, ends)), shape=(len(lines), buses))
-    susceptance, shift = 1 / column(lines, "reactance"), column(lines, "shift")
 
-    _, islands = connected_components(abs(incidence.T) @ abs(incidence), directed=False)
-    free = np.ones(buses, dtype=bool)
-    free[np.unique(islands, return_index=True)[1]] = False  # each island's first bus has the angle 0
-    reduced = incidence[:, free]
-    try:
-        factors = splu((reduced.T @ diags_array(susceptance[:, 0]) @ reduced).tocsc())
-    except RuntimeError:
-        refuse(("problem", "lines"), "The negative reactances cancel the others, so the flows are undefined")
+class _Lines:
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger, lines = ledger, ledger.problem.lines
+        self.names = [line.name for line in lines]
+        origin = np.array([ledger.bus_rows[line.from_bus] for line in lines])
+        end = np.array([ledger.bus_rows[line.to_bus] for line in lines])
+        reactance, shift = column(lines, "reactance")[:, 0], column(lines, "shift")[:, 0]
+        self.wires = Wires(len(ledger.demand), origin, end, reactance, shift)
+        self.limit = ledger.table([line.limit for line in lines], np.inf)
+        self.price = column(lines, "overload_cost")
+        self.is_firm = np.isnan(self.price)
+        self.bindings: Bindings | None = None
+        if ledger.problem.contingencies:
+            limits = [line.limit if line.emergency_limit is None else line.emergency_limit for line in lines]
+            self.bindings = Bindings(self.names, ledger.table(limits, np.inf), ledger.tolerance)
 
-    flows = np.repeat(-susceptance * shift, ledger.steps, axis=1)
-    for _ in range(2):  # the second pass removes the rounding that very unequal reactances leave
-        flows += susceptance * (reduced @ factors.solve(injections[free] - reduced.T @ flows))
-    ledger.flows = flows
-    limits = ledger.table([line.limit for line in lines], np.inf)
-    ledger.check("line_limit", abs(flows) - limits, [line.name for line in lines])
-    return incidence.T @ flows
+    def enter(self, layout: Layout, injections: Floats) -> Floats:
+        present = np.ones(len(self.names), dtype=bool)
+        present[list(layout.out)] = False
+        network = PowerFlow(self.wires, present)
+        flows = self.ledger.flows[:, layout.steps] = network.flows(injections)
+        if self.bindings and layout.outages:
+            paid_for = np.where(self.is_firm, 0, abs(flows) - self.limit[:, layout.steps]).clip(0)
+            room = np.where(present, self.bindings.begin(layout, flows, paid_for), np.inf)
+            for after in flows_after(network, layout.outages, flows, room):
+                self.bindings.note(after)
+        return network.taken(flows)
+
+    def check(self) -> None:
+        ledger, excess = self.ledger, abs(self.ledger.flows) - self.limit
+        ledger.check("line_limit", np.where(self.is_firm, excess, 0), self.names)
+        if bindings := self.bindings:
+            beyond = np.where(self.is_firm, bindings.excess, 0)
+            ledger.check("emergency_limit", beyond, self.names, cause=bindings.cause)
+            ledger.binding_outages = bindings.listed()
+            excess = np.maximum(excess, bindings.excess)
+        if (priced := np.flatnonzero(~self.is_firm)).size:
+            # What a firm limit would let pass as rounding is no overload either.
+            overloads = np.where(excess[priced] > ledger.tolerance, excess[priced], 0)
+            ledger.costs["overloads"] += (self.price[priced] * overloads).sum(axis=0) * ledger.hours
+            ledger.overloads = dict(zip((self.names[i] for i in priced), overloads, strict=True))

@@ -19,5 +19,7 @@ def enter(ledger: Ledger) -> None:
         power, forecast = ledger.decisions["renewables"][source.name], ledger.row(source.forecast)
         least = np.minimum(ledger.row(source.min_output), forecast) if source.curtailable else forecast
         ledger.check("forecast", np.maximum(power - forecast, least - power), [source.name])
+        if source.curtailable and ledger.asks_downward:
+            ledger.hold("down", [source], power - least)
         ledger.give(source.name, source.bus, power)
         ledger.costs["renewables"] += ledger.row(source.price()) * np.maximum(power, 0) * ledger.hours

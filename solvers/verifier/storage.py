@@ -27,10 +27,17 @@ def enter(ledger: Ledger) -> None:
         ledger.give(store.name, store.bus, power)
         ledger.costs["storage"] += store.cycle_cost * np.maximum(power, 0) * ledger.hours
         ledger.costs["stored_energy"][-1] -= (store.final_value or 0) * gained[-1]
-        if store.reserve_hours and store.bus in ledger.joined:
-            above_floor = gained - _above_start(store, store.soc_min)
-            lasting = above_floor * store.discharge_efficiency / store.reserve_hours
-            ledger.reserve += np.minimum(ledger.row(store.discharge_limit) - power, lasting).clip(0)
+        if store.reserve_hours and ledger.asks_reserve:
+            _enter_room(ledger, store, power, gained, store.reserve_hours)
+
+
+def _enter_room(ledger: Ledger, store: Storage, power: Floats, gained: Floats, hours: float) -> None:
+    """Either way, no more than its level at the step's end could keep up for these hours."""
+    lasting = (gained - _above_start(store, store.soc_min)) * store.discharge_efficiency / hours
+    ledger.hold("up", [store], np.minimum(ledger.row(store.discharge_limit) - power, lasting))
+    if ledger.asks_downward:
+        lasting = (_above_start(store, store.soc_max) - gained) / store.charge_efficiency / hours
+        ledger.hold("down", [store], np.minimum(ledger.row(store.charge_limit) + power, lasting))
 
 
 def _above_start(store: Storage, soc: float) -> float:

@@ -143,6 +143,11 @@ EXACT_ONLY = {
     "charge_curve": (store(charge_curve=[[0.5, 5], [1, 1]]), "storage/0/charge_curve"),
     "max_daily_cycles": (store(max_daily_cycles=0), "storage/0/max_daily_cycles"),
     "not_for": (store(not_for=["pump"]) | {"flexible_loads": [PUMP]}, "storage/0/not_for"),
+    "contingencies": (B | {"lines": [LINE], "contingencies": "lines"}, "contingencies"),
+    "overload_cost": (B | {"lines": [LINE | {"overload_cost": 0}]}, "lines/0/overload_cost"),
+    "available": (B | {"lines": [LINE | {"available": [True, False]}]}, "lines/0/available"),
+    "reserves": ({"reserves": [{"name": "spin", "requirement": 1}]}, "reserves"),
+    "priced_loads": ({"priced_loads": [{"name": "smelter", "p_max": 1, "value": 2}]}, "priced_loads"),
 } | {
     rule: ({"flexible_loads": [PUMP | {"p_min": 1, rule: 2}]}, f"flexible_loads/0/{rule}")
     for rule in ("min_up_hours", "min_down_hours", "max_starts", "start_cost")
