@@ -76,7 +76,7 @@ class Site:
             problem.get("reserve_rule") == "ramp_limited",
         )
         self.buses = [{"name": self.main, "demand": problem["demand"]}, *problem.get("buses", [])]
-        self.joined = self.joined_to(self.main)
+        self.joined = [self.joined_to(self.main, t) for t in self.steps]
         self.transfers = defaultdict(list)  # by step: a converter's origin, end, power and limit
         self.draws = defaultdict(list)  # by a load's or store's name: each step's power and limit
         self.discharges = defaultdict(list)  # by a store's name
@@ -115,11 +115,12 @@ class Site:
         self.add_balances()
         self.add_requirements()
 
-    def joined_to(self, bus):
+    def joined_to(self, bus, t=None):
+        """By the lines that are available in a step, or by all."""
         joined = {bus or self.main}
         for _ in self.buses:
             for line in self.problem.get("lines", []):
-                if joined & {line["from"], line["to"]}:
+                if joined & {line["from"], line["to"]} and (t is None or at(line.get("available", True), t)):
                     joined |= {line["from"], line["to"]}
         return joined
 
@@ -127,7 +128,7 @@ class Site:
         self.supply[bus or self.main, t].append(power)
 
     def can_move(self, asset, direction, t, power, ramp=math.inf):
-        if (asset.get("bus") or self.main) in self.joined:
+        if (asset.get("bus") or self.main) in self.joined[t]:
             self.rooms[direction, t][asset["name"]] = Room(power, ramp)
 
     def emit(self, pollutant, amount):
@@ -236,8 +237,11 @@ class Site:
                 model.at_most(spare, counts * (most_in + most_out))
                 model.at_most(spare, (level - counts * floor) * (out_of / store["reserve_hours"]))
                 self.can_move(store, "up", t, spare)
-                sink = model.variable()
+                sink, has_room = model.variable(), model.binary() if initial > ceiling else 1
                 model.at_most(sink, most_in + discharge - charge)
+                model.at_most(sink, has_room * (most_in + most_out))
+                room = ceiling - level + (1 - has_room) * capacity
+                model.at_most(sink, room * (1 / into / store["reserve_hours"]))
                 self.can_move(store, "down", t, sink)
         rank, most = "targets" if store["stated"] else "unstated", store.get("soc_final_max", 1) * capacity
         least = min(max(store["soc_final"] * capacity, floor), ceiling, most)
@@ -308,7 +312,6 @@ class Site:
             power = self.model.variable(0, at(load["p_max"], t))
             self.give(load.get("bus"), t, power * -1)
             self.cost.append(power * (-at(load["value"], t) * h))
-            self.draws[load["name"]].append((power, at(load["p_max"], t)))
 
     def add_balances(self):
         problem, model, losses = self.problem, self.model, self.problem.get("losses", {})

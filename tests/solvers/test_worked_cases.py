@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 import pytest
 
 from solvers import Request, Unsolved, solve, verify
-from tests.cases import BILLS, CORRECTED, WORKED, shared_file
+from tests.cases import BILLS, CORRECTED, SECURE, WORKED, shared_file
 from tests.cases.tiny_sites import missed, near
 
 HOUSEHOLDS = [f"household-{number:03}" for number in (9, 10, 12, 13, 14, 15, 17, 18, 19)]
@@ -43,6 +43,8 @@ def check_plan(request, expected):
     assert result.totals.cost == near(expected.pop("cost", result.totals.cost))
     if "marginal_price" in expected:
         assert schedule.marginal_price == near(expected.pop("marginal_price"))
+    for name, prices in expected.pop("reserve_prices", {}).items():
+        assert schedule.reserves[name].price == near(prices)
     for step, stamp in expected.pop("timestamps", {}).items():
         assert schedule.timestamps[int(step)] == stamp
     for name, limit in expected.pop("calm", {}).items():
@@ -90,6 +92,11 @@ def test_a_worked_case(name):
 @pytest.mark.parametrize("name", BILLS)
 def test_a_case_of_bills_loads_and_stores(name):
     check(BILLS[name])
+
+
+@pytest.mark.parametrize("name", SECURE)
+def test_a_case_of_secure_dispatch(name):
+    check(SECURE[name])
 
 
 @pytest.mark.parametrize("name", CORRECTED)
