@@ -6,8 +6,10 @@ import statistics
 import sys
 import time
 import warnings
+from functools import partial
 from typing import Any
 
+import networkx
 import pandas as pd
 import pypsa
 
@@ -83,13 +85,24 @@ def meshed_network(problem: dict[str, Any]) -> Any:
     return n
 
 
+def single_outages(lines: list[dict[str, Any]]) -> list[str]:
+    """The lines whose loss leaves the network whole."""
+    graph = networkx.MultiGraph([(line["from"], line["to"]) for line in lines])
+    bridges = {frozenset(ends) for ends in networkx.bridges(graph)}
+    return [line["name"] for line in lines if {line["from"], line["to"]} not in bridges]
+
+
 def timed(problem: dict[str, Any], repeats: int) -> dict[str, float]:
+    outages = single_outages(problem["lines"]) if problem.get("contingencies") == "lines" else []
     times = []
     for _ in range(repeats + 1):
         began = time.perf_counter()
         n = meshed_network(problem) if "lines" in problem else network(problem)
         options = {"threads": 1, "mip_rel_gap": 1e-6, "output_flag": False}
-        n.optimize(solver_name="highs", io_api="direct", solver_options=options)
+        optimize = n.optimize
+        if outages:
+            optimize = partial(n.optimize.optimize_security_constrained, branch_outages=outages)
+        optimize(solver_name="highs", io_api="direct", solver_options=options)
         times.append(time.perf_counter() - began)
     return {"seconds": statistics.median(times[1:]), "value": float(n.objective)}
 
