@@ -17,6 +17,7 @@ _KINDS = {
     "renewables": "renewable",
     "storage": "storage",
     "flexible_loads": "flexible_load",
+    "priced_loads": "flexible_load",
     "cogenerators": "cogenerator",
     "converters": "converter",
 }

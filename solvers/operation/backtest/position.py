@@ -123,4 +123,6 @@ def _without_final_charges(problem: Problem) -> Problem:
 def without_aims(problem: Problem) -> Problem:
     """Only the limits: no reserve, and no charge that a store should reach."""
     stores = [store.model_copy(update={"soc_targets": None}) for store in problem.storage]
-    return _without_final_charges(problem.model_copy(update={"storage": stores, "reserve": None}))
+    return _without_final_charges(
+        problem.model_copy(update={"storage": stores, "reserve": None, "reserves": []})
+    )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from solvers.results import schedules
 from solvers.results.states import state_at
-from solvers.schema.decisions import Decisions
+from solvers.schema.decisions import Decisions, awards_field
 from solvers.schema.problem import Problem
 from solvers.schema.result import Miss, MissKind, Schedule
 from solvers.schema.state import State
@@ -15,6 +15,7 @@ from solvers.verifier import audit
 #: The verifier's rules that are aims and not limits: breaking one is a miss of this kind.
 _AIMS: dict[str, MissKind] = {
     "reserve": "reserve",
+    "requirement": "reserve",
     "soc_target": "charge_target",
     "soc_final": "final_charge",
 }
@@ -33,6 +34,9 @@ def judged(problem: Problem, decisions: Decisions, misses: list[Miss]) -> Stretc
     """The stretch, or the first limit that the decisions break. An aim that they do not reach is a miss."""
     # A load's energy is judged at the end, by what each of its windows really got.
     misses = [miss for miss in misses if miss.kind not in (*_AIMS.values(), "flexible_load")]
+    if problem.reserves:  # without a plan's awards, the verifier finds the cheapest that these powers allow
+        planned = {awards_field(product.name) for product in problem.reserves}
+        decisions = {field: named for field, named in decisions.items() if field not in planned}
     checked, before = audit(problem, decisions, misses), None
     while checked.violations:  # the verifier lists only so many at a time
         for found in checked.violations:

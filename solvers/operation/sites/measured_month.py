@@ -17,6 +17,7 @@ from solvers.schema.decisions import Decisions
 from solvers.schema.generator import Generator
 from solvers.schema.grid import BILL_FIELDS
 from solvers.schema.horizon import DAY, Horizon
+from solvers.schema.priced_load import PricedLoad
 from solvers.schema.problem import ASSET_FIELDS, Problem
 from solvers.schema.result import POWER_SIGNS
 from solvers.schema.storage import Storage
@@ -91,7 +92,7 @@ class MeasuredMonth:
     def _power(self, asset: Asset) -> Floats:
         """One that costs nothing need not be measured."""
         wears = isinstance(asset, Storage) and asset.cycle_cost > 0
-        if wears or isinstance(asset, Generator | Cogenerator) or asset.name in self.signals:
+        if wears or isinstance(asset, Generator | Cogenerator | PricedLoad) or asset.name in self.signals:
             return self.values(asset.name)
         return np.zeros(self._month.steps) + getattr(asset, "forecast", 0.0)
 

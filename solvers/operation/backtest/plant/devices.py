@@ -1,5 +1,7 @@
 """What every simulated asset has, and the kinds that carry nothing from step to step."""
 
+import numpy as np
+
 from solvers.operation.backtest.period import Period
 from solvers.operation.backtest.plant.readings import readings
 from solvers.operation.backtest.plant.sides import Side
@@ -38,7 +40,9 @@ class Source(Device):
     def __init__(self, period: Period, index: int, sides: dict[str | None, Side]) -> None:
         source = period.site.renewables[index]
         super().__init__(source.name, sides[source.bus])
-        self.price = source.price()
+        place = "renewables", index, "cost"
+        #: Of an hourly offer, the mean.
+        self.price = float(period.series[place].mean() if place in period.series else np.mean(source.price()))
         self._has = readings(period, "renewables", index, "forecast")
         self._floor = readings(period, "renewables", index, "min_output") if source.curtailable else self._has
 
@@ -46,6 +50,20 @@ class Source(Device):
         self.most = self._has[step]
         self.least = min(self._floor[step], self.most)
         self.enter(self.most)
+
+
+class Bidder(Device):
+    """A priced load."""
+
+    def __init__(self, period: Period, index: int, sides: dict[str | None, Side]) -> None:
+        load = period.site.priced_loads[index]
+        super().__init__(load.name, sides[load.bus])
+        self.p_max = readings(period, "priced_loads", index, "p_max")
+        self.value = readings(period, "priced_loads", index, "value")
+
+    def begin(self, step: int, setpoint: float) -> None:
+        self.least = -self.p_max[step]
+        self.enter(-setpoint)
 
 
 class Load(Device):

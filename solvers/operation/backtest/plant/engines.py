@@ -30,6 +30,9 @@ class Engine(Device):
             period.site.emission_prices,
         )
         self._fuel_prices = spec.consumption and readings(period, "generators", index, "consumption", "price")
+        #: The terms of its cost that are series, by their power of the output. `spec` is without them.
+        places = enumerate(("generators", index, "cost", term) for term in ("constant", "linear"))
+        self.offers = {degree: readings(period, *place) for degree, place in places if place in period.series}
         self._step = 0
         #: Hours on (positive) or off (negative) under commitment, and the last output if it is known.
         self._spell, self._before = rule.initial_hours if rule else 0.0, spec.output_before()
@@ -92,8 +95,10 @@ class Engine(Device):
         return min(max(power, self.ranges[0][0]), self.reach())
 
     def hourly_cost(self, power: float) -> float:
-        """At this step's fuel price, with what its emissions cost."""
+        """At this step's offer and fuel price, with what its emissions cost."""
         spec, cost = self.spec, self._curves.cost_at(power)
+        for degree, offer in self.offers.items():
+            cost += offer[self._step] * power**degree
         if spec.consumption and self._fuel_prices:
             cost += interpolate(spec.consumption.points, power) * self._fuel_prices[self._step]
         return cost + sum(

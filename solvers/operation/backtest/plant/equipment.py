@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from solvers.operation.backtest.period import Period
-from solvers.operation.backtest.plant.devices import Device, Load, Source
+from solvers.operation.backtest.plant.devices import Bidder, Device, Load, Source
 from solvers.operation.backtest.plant.engines import Engine
 from solvers.operation.backtest.plant.orders import Orders
 from solvers.operation.backtest.plant.readings import readings
@@ -24,11 +24,12 @@ class Equipment:
         self.engines = [Engine(period, i, self.side_of) for i in range(len(site.generators))]
         self.stores = [Store(period, i, self.side_of) for i in range(len(site.storage))]
         self.loads = [Load(period, i, self.side_of) for i in range(len(site.flexible_loads))]
+        self.bidders = [Bidder(period, i, self.side_of) for i in range(len(site.priced_loads))]
         #: The dearest first, which is the order of curtailing them.
         self.sources = sorted(
             (Source(period, i, self.side_of) for i in range(len(site.renewables))), key=lambda s: -s.price
         )
-        devices: list[Device] = [*self.engines, *self.stores, *self.loads]
+        devices: list[Device] = [*self.engines, *self.stores, *self.loads, *self.bidders]
         self.named = {device.name: device for device in devices}
         self._held = [link for link in self.links if link not in (link.source.link, link.target.link)]
         #: The power and the heat of each cogenerator.
@@ -85,6 +86,8 @@ class Equipment:
             store.enter(setpoints.get(store.name, 0.0))
         for load in self.loads:
             load.begin(step, setpoints.get(load.name, 0.0))
+        for bidder in self.bidders:
+            bidder.begin(step, setpoints.get(bidder.name, 0.0))
         if not self.is_modelled:
             self._begin_the_rest(step, orders)
 
@@ -119,6 +122,8 @@ class Equipment:
                 row.append(device.power)
         for load in self.loads:
             row.append(-load.power)
+        for bidder in self.bidders:
+            row.append(-bidder.power)
         for output, _ in self._outputs:
             row.append(output.power)
         return row
@@ -131,6 +136,7 @@ class Equipment:
         yield from (("storage", store.name) for store in self.stores)
         yield from (("converters", link.name) for link in self.links)
         yield from (("flexible_loads", load.name) for load in self.loads)
+        yield from (("priced_loads", bidder.name) for bidder in self.bidders)
         for unit in self.site.cogenerators:
             yield from (("cogenerators", unit.name), ("heat", unit.name))
 

@@ -111,19 +111,21 @@ class Switchboard:
     def _relieve(self, side: Side) -> None:
         """A side that needs more than its converter carries, or has more left, turns to its own assets."""
         equipment, band = self._equipment, Band(None if side.spills_at else -side.most, -side.least)
-        for devices in (equipment.stores, equipment.engines, equipment.sources):
+        for devices in (equipment.stores, equipment.engines, equipment.sources, equipment.bidders):
             own = [device for device in devices if device.side is side]
             ranges = [(device.power, *self._range(device)) for device in own]
             for device, power in zip(own, apply_rule(-side.net, band, ranges).powers, strict=True):
                 device.put(power)
 
     def _keep_to_the_limits(self, orders: Orders) -> None:
-        """Stores move first, then running generators. Then renewables give up, or loads that can wait."""
+        """Stores move first, then running generators, renewables, priced loads and loads that can wait."""
         equipment, least = self._equipment, -self.most_out[self._step]
         limits = Band(least, self.most_in[self._step], least)
         ordered = [equipment.named[name] for name in orders.order]
         self._move([*ordered, *equipment.stores, *equipment.engines], limits)
         self._curtail(limits)
+        if equipment.bidders:
+            self._move(sorted(equipment.bidders, key=lambda bidder: bidder.value[self._step]), limits)
         self._move([load for load in equipment.loads if load.can_wait], limits._replace(grid_min=None))
 
     def _start_engines(self, orders: Orders, deficit: float) -> None:

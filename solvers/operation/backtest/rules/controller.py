@@ -1,5 +1,6 @@
 """The orders that a simple rule gives in a step, before that step's demand and renewables are known."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -7,7 +8,7 @@ from gridmerit_client.control import Band
 from solvers.operation.backtest.period import Period
 from solvers.operation.backtest.plant.engines import Engine
 from solvers.operation.backtest.plant.orders import Orders
-from solvers.operation.backtest.plant.readings import readings
+from solvers.operation.backtest.plant.readings import by_step, numbers, readings
 from solvers.operation.backtest.plant.running import Plant
 from solvers.operation.backtest.rules import engine_rules
 from solvers.operation.backtest.rules.meters import Meters
@@ -24,6 +25,15 @@ class Rule:
     charges_to: float | None = None
     #: Whether a store takes at once what it will need within a day, and not at the last moment.
     charges_at_once: bool = False
+
+
+def _upward_reserve(period: Period) -> Sequence[float]:
+    """`reserve` and the upward products together."""
+    total = numbers(period, "reserve")
+    for i, product in enumerate(period.site.reserves):
+        if product.direction == "up":
+            total = total + numbers(period, "reserves", i, "requirement")
+    return by_step(total)
 
 
 class Controller:
@@ -45,7 +55,8 @@ class Controller:
         self._engines = engine_rules.in_merit_order([e for e in equipment.engines if e.side.has_the_grid])
         #: A generator behind a converter, or on a bus of heat, runs if its side had any demand.
         self._far_engines = [engine for engine in equipment.engines if not engine.side.has_the_grid]
-        self._reserve, self._has_a_grid = readings(period, "reserve"), period.site.grid is not None
+        self._has_offers = any(engine.offers for engine in self._engines)
+        self._reserve, self._has_a_grid = _upward_reserve(period), period.site.grid is not None
         if self._has_a_grid:
             self._import_price = readings(period, "grid", "import_price")
             self._export_price = readings(period, "grid", "export_price")
@@ -61,9 +72,14 @@ class Controller:
         export_costs = self._has_a_grid and self._export_price[step] < 0
         band = Band(level, level, 0.0 if export_costs else -plant.board.most_out[step])
         running = {engine.name for engine in self._far_engines if step and engine.side.demand[step - 1] > 0}
+        bids, takers = self._bids(step) if plant.equipment.bidders else ({}, [])
+        if bids:
+            draws = draws | bids
         if not self._engines:
-            return Orders(draws, running, self._order, band, keep)
+            return Orders(draws, running, self._order + takers, band, keep)
 
+        if self._has_offers:
+            self._engines = engine_rules.in_merit_order(self._engines)
         demand, net = (last + sum(draws.values()) for last in self._meters.last(step))
         # Enough has to run to serve the last demand with no renewables, and to hold the reserve.
         gap = demand + self._reserve[step] - self._from_stores(keep) - plant.board.most_in[step]
@@ -73,8 +89,21 @@ class Controller:
         running.update(engine.name for engine in engines)
         if is_blind:  # nothing has been measured yet, so nothing stops
             running.update(engine.name for engine in plant.equipment.engines if engine.ran)
-        order = [*self._order, *(engine.name for engine in movers)]
+        order = [*self._order, *(engine.name for engine in movers), *takers]
         return Orders(draws | setpoints, running, order, band, keep)
+
+    def _bids(self, step: int) -> tuple[dict[str, float], list[str]]:
+        """The priced loads that are worth more than energy costs, and so draw in full. And those that are
+        worth only more than a surplus earns, and take that."""
+        if self._has_a_grid:
+            buying, selling = self._import_price[step], self._export_price[step]
+        else:
+            costs = [engine_rules.cost_at_full_output(engine) for engine in self._engines if engine.ranges]
+            buying, selling = max(costs, default=inf), 0.0
+        bidders = sorted(self._plant.equipment.bidders, key=lambda bidder: -bidder.value[step])
+        draws = {bidder.name: bidder.p_max[step] for bidder in bidders if bidder.value[step] > buying}
+        takers = [bidder.name for bidder in bidders if selling < bidder.value[step] <= buying]
+        return draws, [] if self._limiter else takers  # which would have them draw up to its level
 
     def _from_stores(self, keep: dict[str, float]) -> float:
         """What they could give in this step, less what they have to take."""

@@ -37,8 +37,13 @@ def added_cost(engine: Engine) -> float:
 
 
 def in_merit_order(engines: list[Engine]) -> list[Engine]:
-    """By the cost of their energy at full output."""
-    return sorted(engines, key=lambda e: e.hourly_cost(e.spec.p_max) / e.spec.p_max if e.spec.p_max else 0)
+    return sorted(engines, key=cost_at_full_output)
+
+
+def cost_at_full_output(engine: Engine) -> float:
+    """Per energy."""
+    p_max = engine.spec.p_max
+    return engine.hourly_cost(p_max) / p_max if p_max else 0
 
 
 def fullness(stores: list[Store]) -> float:
