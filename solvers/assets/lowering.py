@@ -12,7 +12,7 @@ from solvers.core.plan import Plan
 from solvers.core.specs import AT_THE_END, MONEY
 from solvers.errors import Unsolved
 from solvers.schema.contingencies import outages_of
-from solvers.schema.decisions import Decisions
+from solvers.schema.decisions import Decisions, awards_field
 from solvers.schema.problem import Problem
 from solvers.schema.result import Failure, Miss
 from solvers.schema.tolerances import power_without_demand
@@ -48,7 +48,7 @@ class Lowered:
                 raise Unsolved(Failure(code="no_solution_found", message=cause))
 
     def decisions(self, plan: Plan) -> Decisions:
-        decisions: Decisions = {}
+        decisions: Decisions = {awards_field(product.name): {} for product in self.problem.reserves}
         for asset in self.assets:
             for field, name, values in asset.decisions(plan):
                 decisions.setdefault(field, {})[name] = np.ascontiguousarray(values)

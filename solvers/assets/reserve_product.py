@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from solvers.assets.base import Asset, Decision, Remedy, Situation, by_step, figure, scaled
-from solvers.core.specs import OfferSpec, ProductSpec, Series
+from solvers.core.specs import OfferSpec, ProductSpec
 from solvers.schema.decisions import awards_field
-from solvers.schema.generator import Generator
 from solvers.schema.problem import Problem
 from solvers.schema.reserves import Offer, offers_of
 from solvers.schema.result import Miss
-from solvers.schema.series import as_list, at
+from solvers.schema.series import at
 
 if TYPE_CHECKING:
     from solvers.core.builder import Builder
@@ -40,18 +39,12 @@ class ProductAsset(Asset):
 
     def _spec(self, offer: Offer, builder: "Builder") -> OfferSpec:
         if offer.field == "generators":  # they are the first units
-            floor = 0.0 if self._upward else self._least_output(self.problem.generators[offer.index])
-            return OfferSpec(unit=offer.index, price=offer.price, most=self._in_time(offer), floor=floor)
+            return OfferSpec(unit=offer.index, price=offer.price, most=self._in_time(offer))
         flow = builder.reserve_flows[offer.name]
         if offer.field == "storage":
             floor = scaled(self.problem.storage[offer.index].charge_limit, -1)
             return OfferSpec(flow=flow, price=offer.price, floor=floor)
         return OfferSpec(flow=flow, price=offer.price, floor=builder.least_forward(flow))
-
-    def _least_output(self, generator: Generator) -> Series:
-        if generator.min_output is None:
-            return generator.p_min
-        return [max(generator.p_min, least) for least in as_list(generator.min_output, self.problem.steps)]
 
     def _in_time(self, offer: Offer) -> float | None:
         """What a generator can ramp in the product's time, if that is limited."""

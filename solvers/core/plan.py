@@ -43,6 +43,7 @@ class Outcome:
     prices: Floats | None = None  # (T, B), per energy; NaN where there is none
     stop_reason: StopReason = "converged"
     dispatch: Dispatch | None = field(default=None, repr=False)
+    reserve_prices: Floats | None = None  # (T, P), per power and hour; NaN where there is none
 
     def within(self, tolerance: float) -> bool:
         """Whether the plan is proved to be within this gap of the optimum."""

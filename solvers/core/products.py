@@ -54,12 +54,14 @@ def stacked_products(
     )
     offered = [offer for spec in specs for offer in spec.offers]
     unit = gather(offered, "unit", np.int64, absent=-1)
+    floor = gather_series(offered, "floor", steps)
+    floor[:, unit >= 0] = units.p_min[:, unit[unit >= 0]]
     offers = Offers(
         product=np.repeat(np.arange(len(specs)), [len(spec.offers) for spec in specs]),
         unit=unit,
         flow=gather(offered, "flow", np.int64, absent=-1),
         most=gather_series(offered, "most", steps, math.inf),
-        floor=gather_series(offered, "floor", steps),
+        floor=floor,
     )
     if cut_off is not None:
         bus = np.append(units.bus, flows.bus)[np.where(unit >= 0, unit, len(units.bus) + offers.flow)]

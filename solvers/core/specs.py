@@ -214,7 +214,7 @@ class OfferSpec(NamedTuple):
     flow: int | None = None
     price: Series = 0.0  # per power and hour
     most: float | None = None
-    floor: Series = 0.0  # the power above which a downward award is counted
+    floor: Series = 0.0  # of a flow: the power above which a downward award is counted
 
 
 class ProductSpec(NamedTuple):

@@ -10,6 +10,7 @@ from solvers.core.plan import Outcome, Plan
 from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.methods import exact
+from solvers.methods.exact.product_prices import all_prices
 from solvers.planning.objectives.ratio import linearised
 from solvers.planning.objectives.tradeoff import as_clean_as
 
@@ -29,14 +30,21 @@ def calm_and_priced(
         linear = exact.calm_switching(system, costs, linear, fixings, run)
     part = run.part(budget.MARGINAL_PRICES)
     linear = exact.with_dispatch(system, costs, linear, part)
-    prices = exact.marginal_prices(system, costs, linear, part) if priced else None
-    if priced and prices is None and part.expired():
+    prices, of_reserve = all_prices(system, costs, linear, part) if priced else (None, None)
+    all_priced = prices is not None and (of_reserve is not None or not system.products.upward.size)
+    if priced and not all_priced and part.expired():
         run.leave_out("the marginal prices")
     if calm:
         linear = exact.calm_dispatch(system, costs, linear, fixings, run)
     assert linear.plan is not None
     value = goal.value(linear.plan) if goal.divisor else linear.value
-    return replace(found, plan=linear.plan, value=value, prices=None if prices is None else prices / spent)
+    return replace(
+        found,
+        plan=linear.plan,
+        value=value,
+        prices=None if prices is None else prices / spent,
+        reserve_prices=None if of_reserve is None else of_reserve / spent,
+    )
 
 
 def calm_as_clean(

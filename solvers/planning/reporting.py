@@ -31,7 +31,8 @@ def result_of(request: Request, lowered: Lowered, findings: Findings, run: Run) 
     problem, outcome, plan = request.problem, findings.outcome, findings.outcome.plan
     assert plan is not None
     misses = lowered.misses(plan)
-    schedule, checked = schedules.verified(problem, lowered.decisions(plan), misses, outcome.prices)
+    decisions = lowered.decisions(plan)
+    schedule, checked = schedules.verified(problem, decisions, misses, outcome.prices, outcome.reserve_prices)
     objective = value_of(problem, request.objective, checked.accounts, findings.extremes)
     warnings = [*schedules.warnings(problem, schedule, misses, checked.tolerance), *findings.warnings]
     for place, forecast in problem.forecasts().items():
@@ -40,9 +41,7 @@ def result_of(request: Request, lowered: Lowered, findings: Findings, run: Run) 
     warnings += [f"The time limit left no time for {what}." for what in run.left_out]
     optimal = _add_bound(objective, findings, checked.accounts.totals.cost, warnings)
     reason: StopReason = outcome.stop_reason
-    if run.outgrew_memory and not optimal:
-        warnings.append("So many lines bind that the model outgrew its memory; this is the best so far.")
-    elif reason == "time_limit" and not optimal:
+    if reason == "time_limit" and not optimal:
         warnings.append("The time limit ended the search; this is the best verified schedule so far.")
     elif reason == "time_limit" or (optimal and reason == "stalled"):
         reason = "converged"
@@ -59,6 +58,7 @@ def result_of(request: Request, lowered: Lowered, findings: Findings, run: Run) 
         totals=checked.accounts.totals,
         schedule=schedule,
         misses=misses,
+        binding_outages=checked.accounts.binding_outages,
         final_state=state_at(problem, schedule, problem.steps),
         solver=SolverReport(
             algorithm=findings.algorithm,
