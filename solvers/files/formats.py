@@ -11,6 +11,7 @@ from solvers.files.tariffs.download import holds_rates
 from solvers.files.text import any_text, unicode_text
 
 _MATPOWER = re.compile(r"^[ \t]*+(function[ \t][^\n=:]{1,200}|mpc\.\w++[ \t]*+)=", re.MULTILINE)
+_UCJL = frozenset(("Parameters", "Buses", "Generators", "Scenarios"))
 _BINARY = {
     b"MATLAB ": "This is a binary .mat file. Write the case out as a .m file with MATPOWER's savecase.",
     b"PK\x03\x04": "This is a workbook or a zip archive. A request is a JSON or YAML file.",
@@ -58,6 +59,10 @@ def _from_document(document: Any, name: str, notes: list[str], tariffs: bool) ->
 
         tariff = read_tariff(document)
         return Conversion(request={"grid": tariff.grid}, notes=[tariff.units_note, *tariff.notes])
+    if _is_ucjl(document[0] if isinstance(document, list) and document else document):
+        from solvers.files.grids import ucjl
+
+        return ucjl.convert(document, name)
     if not isinstance(document, dict):
         raise FileError('The file must hold an object, such as {"problem": {...}}.')
     if "problem" not in document:
@@ -68,6 +73,10 @@ def _from_document(document: Any, name: str, notes: list[str], tariffs: bool) ->
         if isinstance(document.get("request"), dict):  # a case file: {about, request, expected}
             document = document["request"]
     return Conversion(request=document, notes=notes)
+
+
+def _is_ucjl(document: Any) -> bool:
+    return isinstance(document, dict) and "problem" not in document and not _UCJL.isdisjoint(document)
 
 
 def parse(data: bytes, name: str) -> Any:

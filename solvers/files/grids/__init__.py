@@ -1,1 +1,1 @@
-"""The benchmark formats of power systems, MATPOWER and pglib-uc, as requests."""
+"""The benchmark formats of power systems, MATPOWER, pglib-uc and UnitCommitment.jl, as requests."""

@@ -18,13 +18,13 @@ from tests.cases.grid_files import matpower, pglib
 SEEDS = range(int(os.environ.get("GRIDMERIT_FUZZ_CASES", "300")) // 10)
 
 
-def solved(text):
-    return solve(convert(text.encode()).request)
+def solved(text, **options):
+    return solve(convert(text.encode(), **options).request)
 
 
-def our_optimum(text):
+def our_optimum(text, **options):
     try:
-        result = solved(text)
+        result = solved(text, **options)
     except Unsolved as error:
         assert error.failure.code == "infeasible"
         return math.inf
@@ -93,50 +93,112 @@ def random_network(random_):
     return {"bus": buses, "gen": gens, "gencost": costs, "branch": branches}
 
 
-def dc_optimum(case):
-    model = new_model()
-    free = {"lb": -highspy.kHighsInf}
-    angle = {row[0]: model.addVariable(**free) for row in case["bus"]}
-    surplus = {row[0]: highspy.highs_linear_expression(-row[2] - row[4]) for row in case["bus"]}
-    total = highspy.highs_linear_expression()
-    for (bus, *_, status, p_max, p_min), (kind, _, _, _, *terms) in zip(
-        case["gen"], case["gencost"], strict=True
+def priced(model, power, row):
+    """The cost of a power by a row of gencost or dclinecost."""
+    kind, _, _, _, *terms = row
+    cost = model.addVariable(lb=-highspy.kHighsInf)
+    if kind == 2:
+        model.addConstr(cost == terms[0] * power + terms[1])
+        return cost
+    for (x, y), (next_x, next_y) in pairwise(zip(terms[::2], terms[1::2], strict=True)):
+        model.addConstr(cost >= y + (next_y - y) / (next_x - x) * (power - x))
+    return cost
+
+
+def add_flows(model, case, injection, lost=None):
+    angle = {bus: model.addVariable(lb=-highspy.kHighsInf) for bus in injection}
+    surplus = {bus: 1 * power for bus, power in injection.items()}
+    for k, (start, end, _, reactance, _, *ratings, tap, shift, status, low, high) in enumerate(
+        case["branch"]
     ):
-        if not status:
+        if not status or k == lost:
             continue
-        power, cost = model.addVariable(p_min, p_max), model.addVariable(**free)
-        surplus[bus] += power
-        total += cost
-        if kind == 2:
-            model.addConstr(cost == terms[0] * power + terms[1])
-            continue
-        for (x, y), (next_x, next_y) in pairwise(zip(terms[::2], terms[1::2], strict=True)):
-            model.addConstr(cost >= y + (next_y - y) / (next_x - x) * (power - x))
-    for start, end, _, reactance, _, rating, _, _, tap, shift, status, low, high in case["branch"]:
-        if not status:
-            continue
-        difference = angle[start] - angle[end]
-        flow = 100 / (reactance * (tap or 1)) * (difference - math.radians(shift))
+        rating = (ratings[0] if lost is None else ratings[2] or ratings[1] or ratings[0]) or highspy.kHighsInf
+        difference, flow = angle[start] - angle[end], model.addVariable(-rating, rating)
+        model.addConstr(reactance * (tap or 1) / 100 * flow == difference - math.radians(shift))
         surplus[start] -= flow
         surplus[end] += flow
-        if rating:
-            model.addConstr(-rating <= flow <= rating)
         if low or high:
             model.addConstr(math.radians(low) <= difference <= math.radians(high))
     for balance in surplus.values():
         model.addConstr(balance == 0)
+
+
+def dc_optimum(case, outages=()):
+    model = new_model()
+    injection = {row[0]: highspy.highs_linear_expression(-row[2] - row[4]) for row in case["bus"]}
+    total = highspy.highs_linear_expression()
+    for (bus, *_, status, p_max, p_min), row in zip(case["gen"], case["gencost"], strict=True):
+        if status:
+            power = model.addVariable(p_min, p_max)
+            injection[bus] += power
+            total += priced(model, power, row)
+    for link, row in zip(case.get("dcline", ()), case.get("dclinecost", ()), strict=True):
+        (start, end, status), (p_min, p_max), (fixed_loss, loss) = link[:3], link[9:11], link[15:]
+        if status:
+            taken, given = (model.addVariable(lb=-highspy.kHighsInf) for _ in range(2))
+            model.addConstr(taken - given == fixed_loss + loss * taken)
+            model.addConstr((taken if p_min >= 0 else given) >= p_min)
+            model.addConstr((taken if p_max >= 0 else given) <= p_max)
+            injection[start] -= taken
+            injection[end] += given
+            total += priced(model, taken, row)
+    for lost in (None, *outages):
+        add_flows(model, case, injection, lost)
     return optimum(model, total)
+
+
+def as_text(case):
+    return matpower(**{name: [" ".join(map(str, row)) for row in rows] for name, rows in case.items()})
 
 
 def test_random_networks_have_the_dc_model_s_optimum():
     feasible = 0
     for seed in SEEDS:
         case = random_network(random.Random(seed))
-        text = matpower(**{name: [" ".join(map(str, row)) for row in rows] for name, rows in case.items()})
         expected = dc_optimum(case)
-        assert our_optimum(text) == pytest.approx(expected, rel=2e-6, abs=1e-5), seed
+        assert our_optimum(as_text(case)) == pytest.approx(expected, rel=2e-6, abs=1e-5), seed
         feasible += expected < math.inf
     assert feasible > len(SEEDS) / 2
+
+
+def with_dc_lines(case, random_):
+    pick, buses = random_.choice, [row[0] for row in case["bus"]]
+    links, costs = [], []
+    for _ in range(3):
+        limits = pick([(0, 30), (-25, 25), (-10, 40), (5, 20), (-30, -5), (-15, 0), (8, 8)])
+        losses = pick([(0, 0), (0, 0.04), (1.5, 0.02), (1, 0)])
+        links.append([*random_.sample(buses, 2), pick([1, 1, 1, 0]), *[0] * 6, *limits, *[0] * 4, *losses])
+        costs.append(pick([[2, 0, 0, 2, 0, 0], [2, 0, 0, 2, 3, 1], [1, 0, 0, 3, -20, 40, 0, 0, 20, 90]]))
+    return case | {"dcline": links, "dclinecost": costs}
+
+
+@pytest.mark.slow
+def test_random_dc_lines_have_the_optimum_of_toggle_dcline():
+    feasible = 0
+    for seed in SEEDS:
+        case = with_dc_lines(random_network(random_ := random.Random(seed)), random_)
+        case["branch"][1][3] *= random_.choice([0, 1])
+        case["branch"][1][9] = 0
+        expected = dc_optimum(case)
+        assert our_optimum(as_text(case)) == pytest.approx(expected, rel=2e-6, abs=1e-5), seed
+        feasible += expected < math.inf
+    assert feasible > len(SEEDS) / 2
+
+
+@pytest.mark.slow
+def test_random_outages_keep_the_emergency_ratings_and_the_angle_limits():
+    """Every branch is in a ring but the last, whose loss would split the network."""
+    feasible = 0
+    for seed in SEEDS:
+        case = random_network(random_ := random.Random(seed))
+        for branch in case["branch"]:
+            branch[6:8] = random_.choice([0, 60]), random_.choice([0, 0, 35, 120])
+        expected = dc_optimum(case, range(len(case["branch"]) - 1))
+        found = our_optimum(as_text(case), contingencies=True)
+        assert found == pytest.approx(expected, rel=2e-6, abs=1e-5), seed
+        feasible += expected < math.inf
+    assert feasible > len(SEEDS) / 3
 
 
 def random_unit(random_):
