@@ -195,7 +195,7 @@ def _hourly_offer(generator: Generator) -> list[Polyline]:
     """The terms of its cost that are series: a price on each hour of running, and one on the output."""
     if (hourly := generator.hourly_cost()) is None:
         return []
-    ends = generator.p_min, generator.p_max
+    ends = 0.0, generator.p_max
     running, output = [(end, 1.0) for end in ends], [(end, end) for end in ends]
     return [Polyline(running, {MONEY: hourly[0]}), Polyline(output, {MONEY: hourly[1]})]
 

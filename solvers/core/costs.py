@@ -26,6 +26,10 @@ class Segments(NamedTuple):
     slope: Floats  # (T, K)
     base: Floats  # (T, U)
 
+    def proportional(self) -> Bools:
+        """(K,): those that are a unit's only segment and begin at 0, and so simply price its output."""
+        return (self.low == 0) & (np.bincount(self.unit)[self.unit] == 1)
+
     def filled(self, power: Floats) -> Floats:
         """(T, K): how much of each segment these outputs use."""
         return (power[:, self.unit] - self.low).clip(0, self.width)

@@ -92,8 +92,7 @@ class Pricing:
         for u, (unit, weights) in enumerate(zip(self._units, unit_weights, strict=True)):
             if not unit.polylines:
                 continue
-            inside = {x for line in unit.polylines for x, _ in line.points if unit.p_min < x < unit.p_max}
-            breaks = np.array(sorted({unit.p_min, *inside, unit.p_max}))
+            breaks = _breaks(unit)
             rates = np.zeros((steps, len(breaks)))
             for points, prices in unit.polylines:
                 price = sum(weights.get(name, 0.0) * np.asarray(values) for name, values in prices.items())
@@ -131,6 +130,13 @@ class Pricing:
                     forward[:, f] += np.multiply(weight, prices.forward)
                     backward[:, f] += np.multiply(weight, prices.backward)
         return forward, backward
+
+
+def _breaks(unit: UnitSpec) -> Floats:
+    """The ends of a unit's segments. Straight lines from 0 make one from there, which is cheaper to model."""
+    inside = {x for line in unit.polylines for x, _ in line.points if unit.p_min < x < unit.p_max}
+    from_zero = all(len(line.points) == 2 and line.points[0][0] == 0 for line in unit.polylines)
+    return np.array(sorted({0.0 if from_zero and not inside else unit.p_min, *inside, unit.p_max}))
 
 
 def value_final_levels(stores: Reservoirs, value: Floats, forward: Floats, backward: Floats) -> float:

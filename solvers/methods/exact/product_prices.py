@@ -32,7 +32,7 @@ def all_prices(
 def _product_prices(moves: Moves, found: Outcome, run: Run) -> Floats:
     system, costs = moves.point.model.system, moves.point.model.functions[0]
     prices = _cost_of_more(moves)
-    # In `moves`, an output at which two pieces of a curve join can only rise. For reserve it may have to fall.
+    # In `moves`, an output where two pieces of a curve join can only rise. For reserve it may have to fall.
     if costs.curves.joins_the_next().any() and (point := point_behind(system, costs, found, run)):
         return np.fmin(prices, _cost_of_more(Moves(point, run)))
     return prices

@@ -45,6 +45,7 @@ class Preferences:
             switches,
             discharged,
             curtailed,
+            self._drawn_for_nothing(),
             self._peak(),
         ]
         return [*leading, self._variation() if even else [], early]
@@ -72,6 +73,11 @@ class Preferences:
         aim, net = followed.flows[t, f], ((1, model.forward[t, f]), (-1, model.backward[t, f]))
         most = self._flow_range[t, f] + abs(aim)
         return [of_units, (self._hours[t, 0], self._size_of(most, aim, *net, flow=f, step=t))]
+
+    def _drawn_for_nothing(self) -> list[Term]:
+        """A load that bids just what its energy costs has no reason to draw."""
+        bids = self._system.flows.role == Role.BID
+        return [(self._hours, self._model.backward[:, bids])] if bids.any() else []
 
     def _peak(self) -> list[Term]:
         links = np.flatnonzero((self._system.flows.role == Role.EXCHANGE) & self._flows.any(axis=0))

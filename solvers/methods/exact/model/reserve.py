@@ -77,7 +77,9 @@ class Reserves:
         has, offer = self._awards.by_owner(self._c.system.offers.unit, self._c.on.shape[1], upward=True)
         if not has.any():
             return None
-        return Held(self._c.fixings.may_run & has.any(axis=1), 1.0 * has, self._awards.columns[:, offer])
+        return Held(
+            self._c.fixings.may_run & has.any(axis=1), has.astype(float), self._awards.columns[:, offer]
+        )
 
     def _held_within_ramps(self, slow: Bools, giving: Bools, awarded: Held | None) -> Held:
         """In the cells that are `giving`, a unit's share of the system's own reserve gets a column."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
+from solvers.core.costs import Segments
 from solvers.core.fixings import OPEN, nearest_polygons, open_joints
 from solvers.core.plan import Plan
 from solvers.core.specs import Rule
@@ -57,8 +58,9 @@ def add_output_limits(c: Columns, held: Held | None) -> None:
 
 def _free_without_segments(c: Columns) -> Bools:
     """(T, U): the cells that need rows to tie their output to `on`. A polyline's segments have their own."""
-    plain = c.commitment.free.copy()
-    plain[:, c.functions[0].segments.unit] = False
+    plain, segments = c.commitment.free.copy(), c.functions[0].segments
+    if segments.unit.size:
+        plain[:, segments.unit[~segments.proportional()]] = False
     return plain
 
 
@@ -157,9 +159,19 @@ def add_ramps(c: Columns, held: Held | None) -> None:
 
 
 def add_segments(c: Columns) -> Ints:
-    """(T, K) columns for how much of each segment is used. A binary orders the two at a concave joint."""
-    segments, fixings, commitment, program = c.functions[0].segments, c.fixings, c.commitment, c.program
-    unit = segments.unit
+    """(T, K) columns for how much of each segment is used. For a proportional one, that is the output."""
+    segments = c.functions[0].segments
+    filled, own = c.power[:, segments.unit], ~segments.proportional()
+    if own.any():
+        parts = segments.unit[own], segments.low[own], segments.width[own], segments.slope[:, own]
+        joints = open_joints(c.functions, c.fixings)[:, own]
+        filled[:, own] = _segment_columns(c, Segments(*parts, segments.base), joints)
+    return filled
+
+
+def _segment_columns(c: Columns, segments: Segments, joints: Bools) -> Ints:
+    """A binary orders the two segments at each of the concave `joints`."""
+    fixings, commitment, program, unit = c.fixings, c.commitment, c.program, segments.unit
     least, most = segments.filled(fixings.low), segments.filled(fixings.high)
     count = commitment.count[unit]
     bounds = least * fixings.must_run[:, unit] * count, most * fixings.may_run[:, unit] * count
@@ -172,13 +184,13 @@ def add_segments(c: Columns) -> Ints:
     t, k = np.nonzero(commitment.free[:, unit])
     terms: list[Term] = [(1, filled[t, k]), (-most[t, k], c.on[t, unit[k]])]
     if not c.system.is_elastic(Rule.RAMP):
-        terms += _start_and_stop_cuts(c, most, t, k)
+        terms += _start_and_stop_cuts(c, segments, most, t, k)
     program.rows("segment_max", -np.inf, 0, *terms, unit=unit[k], step=t)
     t, k = np.nonzero(commitment.free[:, unit] & (least > 0))
     terms = [(1, filled[t, k]), (-least[t, k], c.on[t, unit[k]])]
     program.rows("segment_min", 0, np.inf, *terms, unit=unit[k], step=t)
 
-    t, joint = np.nonzero(open_joints(c.functions, fixings))
+    t, joint = np.nonzero(joints)
     if t.size:
         passed = program.columns("past_joint", 0, np.ones(len(t)), integer=True, unit=unit[joint], step=t)
         c.choices.append((passed, lambda plan: plan.power[t, unit[joint]] > segments.low[joint]))
@@ -190,9 +202,9 @@ def add_segments(c: Columns) -> Ints:
     return filled
 
 
-def _start_and_stop_cuts(c: Columns, most: Floats, t: Ints, k: Ints) -> list[Term]:
+def _start_and_stop_cuts(c: Columns, segments: Segments, most: Floats, t: Ints, k: Ints) -> list[Term]:
     """A segment above the start or stop limit is empty in a run's first or last step."""
-    units, segments, last = c.system.units, c.functions[0].segments, c.system.steps - 1
+    units, last = c.system.units, c.system.steps - 1
     u, after = segments.unit[k], np.minimum(t + 1, last)
     start_cut = (most - segments.filled(units.start_limit)).clip(0)[t, k]
     stop_cut = (most[t, k] - segments.filled(units.stop_limit)[after, k]).clip(0) * (t < last)
