@@ -30,7 +30,7 @@ class BindingOutage(Output):
 
     outage: Annotated[str, about("The contingency's name, or the lost line's.", "storm")]
     line: Annotated[str, about("The line that it loads.", "n-m")]
-    steps: Annotated[list[int], about("In which it does.", [17, 18])]
+    steps: Annotated[list[int], about("In which it does.", [17, 18], "step")]
     flow: Annotated[
         list[float],
         about("After the outage, in each of those steps. Signed as the line's.", [96, 96], "power"),

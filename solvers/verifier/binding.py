@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Floats, Ints
 from solvers.schema.contingencies import Layout
 from solvers.schema.security import MAX_BINDING, MAX_BINDING_STEPS, BindingOutage
 from solvers.verifier.outages import After
@@ -11,6 +11,8 @@ from solvers.verifier.outages import After
 _FINDING = np.dtype([("line", np.int64), ("outage", np.int64), ("step", np.int64), ("flow", float)])
 #: Beyond this many, only those nearest their lines' worst are kept.
 _MOST_FINDINGS = 10 * MAX_BINDING_STEPS
+#: A flow that changes by less than this share of the tolerance is as it was.
+_UNCHANGED = 1e-4
 
 
 class Bindings:
@@ -25,13 +27,19 @@ class Bindings:
         self._findings = [np.zeros(0, _FINDING)]
         self._count = 0
 
-    def begin(self, layout: Layout, flows: Floats, paid_for: Floats) -> Floats:
-        """Returns by how much each line's flow could change in every step, and be of no interest."""
+    def begin(self, layout: Layout, flows: Floats, paid_for: Floats) -> None:
         self._steps, self._flows = np.array(layout.steps), flows
         known = self._outages
         self._numbers = np.array([known.setdefault(outage.name, len(known)) for outage in layout.outages])
         self.excess[:, self._steps] = paid_for
-        return (self._limit[:, self._steps] + paid_for - abs(flows)).min(axis=1) - self._tolerance
+        #: By how much each line's flow could change in every step, and be of no interest. It only grows.
+        self.room = self._room_of(np.arange(len(flows)))
+        self.room[list(layout.out)] = np.inf
+
+    def _room_of(self, lines: Ints) -> Floats:
+        cells, unchanged = np.ix_(lines, self._steps), _UNCHANGED * self._tolerance
+        left = (self._limit[cells] + self.excess[cells] - abs(self._flows[lines])).min(axis=1)
+        return np.where(left < -unchanged, 0, np.maximum(left - self._tolerance, unchanged))
 
     def note(self, after: After) -> None:
         cells = np.ix_(after.lines, self._steps)
@@ -43,6 +51,8 @@ class Bindings:
         below_worst = self.excess[line, step] - excess
         worst = below_worst == 0
         self._worst_outage[line[worst], step[worst]] = outage[worst]
+        raised = np.unique(line[worst])
+        self.room[raised] = self._room_of(raised)
 
         # A line that is full anyway is at its limit after every outage that leaves it alone.
         binds = (below_worst <= self._tolerance) & (abs(flow - self._flows[line, t]) > self._tolerance)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats
+from solvers.schema.base import refuse
 from solvers.schema.tolerances import SHARE
 
 #: The steps are independent, so they are taken in blocks of about this many awards.
@@ -27,7 +28,8 @@ def cheapest_awards(needs: Sequence[Need], room: Floats, tolerance: float) -> Fl
     penalty = np.array([2 * dearest or 1 if n.shortfall_cost is None else n.shortfall_cost for n in needs])
     scale = tolerance / SHARE
     required = np.array([need.required for need in needs]).clip(0) / scale
-    awards, count = np.zeros((len(needs), *room.shape)), max(1, _BLOCK // max(1, np.count_nonzero(most)))
+    awards = np.zeros((len(needs), *room.shape))
+    count = 1 + _BLOCK // (1 + int(np.count_nonzero(most)))
     for first in range(0, room.shape[1], count):
         steps = slice(first, first + count)
         usable = np.minimum(most[:, :, None], room[:, steps]) / scale
@@ -58,6 +60,6 @@ def _solved(price: Floats, penalty: Floats, usable: Floats, room: Floats, requir
         bounds=np.column_stack([np.zeros(len(need)), usable[worthwhile]]),
     )
     if solution.x is None:
-        raise ValueError("The cheapest awards could not be worked out. Give them in the schedule's reserves")
+        refuse(("schedule", "reserves"), "The cheapest awards could not be worked out, so give them here")
     awards[worthwhile] = solution.x.clip(0)
     return awards

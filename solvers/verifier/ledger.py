@@ -39,7 +39,6 @@ _FAULTS = {
     "min_down": "starts before min_down_hours by",
     "max_starts": "starts more often than max_starts allows, by",
     "reserve": "reserve is short by",
-    "requirement": "is short of its requirement by",
     "award": "has an award outside what its offer and the product's minutes allow, by",
     "reserve_up": "is awarded more upward reserve than it has, by",
     "reserve_down": "is awarded more downward reserve than it has, by",

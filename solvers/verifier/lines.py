@@ -47,8 +47,8 @@ class _Lines:
         flows = self.ledger.flows[:, layout.steps] = network.flows(injections)
         if self.bindings and layout.outages:
             paid_for = np.where(self.is_firm, 0, abs(flows) - self.limit[:, layout.steps]).clip(0)
-            room = np.where(present, self.bindings.begin(layout, flows, paid_for), np.inf)
-            for after in flows_after(network, layout.outages, flows, room):
+            self.bindings.begin(layout, flows, paid_for)
+            for after in flows_after(network, layout.outages, flows, self.bindings.room):
                 self.bindings.note(after)
         return network.taken(flows)
 

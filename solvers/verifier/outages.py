@@ -30,7 +30,10 @@ class After(NamedTuple):
 def flows_after(
     network: PowerFlow, outages: Sequence[Outage], flows: Floats, room: Floats
 ) -> Iterator[After]:
-    """Every pair that is left out changes its line's flow by less than that line's room, in every step."""
+    """Every pair that is left out changes its line's flow by less than that line's room, in every step.
+
+    The caller may raise the room as it learns more.
+    """
     by_size: dict[int, list[int]] = {}
     for k, outage in enumerate(outages):
         by_size.setdefault(len(outage.lines), []).append(k)

@@ -6,8 +6,8 @@ import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
 
-#: Reactances further apart than this leave rounding in the flows that is worth a second pass.
-_VERY_UNEQUAL = 1e6
+#: Reactances further apart than this may leave over _ROUNDING of a transfer unbalanced, for a second pass.
+_VERY_UNEQUAL, _ROUNDING = 1e6, 1e-10
 
 
 class UndefinedFlows(Exception):
@@ -110,8 +110,8 @@ class PowerFlow:
         injections[self.wires.origin[lines], cases] = 1
         injections[self.wires.end[lines], cases] = -1
         flows = self._carried(injections)
-        if self._very_unequal:
-            flows += self._carried(injections - self.taken(flows))
+        if self._very_unequal and abs(left := injections - self.taken(flows)).max() > _ROUNDING:
+            flows += self._carried(left)
         return flows
 
     def _carried(self, injections: Floats) -> Floats:

@@ -93,7 +93,7 @@ class _Market:
 
         shortfall, unexcused = ledger.row(product.requirement) - total, self._required(product) - total
         if product.shortfall_cost is None:
-            ledger.check("requirement", unexcused, [product.name])
+            ledger.check("reserve", unexcused, [product.name])
         else:
             paid_for = np.where(unexcused > ledger.tolerance, unexcused, 0)
             ledger.costs["reserve_shortfalls"] += product.shortfall_cost * paid_for * ledger.hours

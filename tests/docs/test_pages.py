@@ -18,7 +18,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", ["docs/problem.md", "docs/objectives.md"])
+@pytest.mark.parametrize("page", ["docs/problem.md", "docs/objectives.md", "docs/security.md"])
 def test_python_examples_hold(page):
     (program,) = blocks(page, "python")
     assert "assert" in program
