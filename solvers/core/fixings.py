@@ -30,6 +30,7 @@ class Fixings:
     curve_piece: Ints  # (T, fill curves): the one that limits the flow, or OPEN
     lets_take: Ints  # (T, guards): 1 if the guarded flow is limited, 0 if the others are closed, or OPEN
     deciding_sum: Ints | None = None  # (P,): see `Surcharges.deciding`. It matters if a price is negative
+    line_flows: Floats | None = None  # (T, L): they say which limit decides an overload that is rewarded
 
     def with_running(self, running: Bools) -> "Fixings":
         return replace(self, must_run=running, may_run=running)
@@ -121,6 +122,11 @@ def rewarded(functions: list[CostFunction]) -> Bools:
     return np.any([each.surcharges.price < 0 for each in functions], axis=0)
 
 
+def rewarded_overloads(functions: list[CostFunction]) -> Bools:
+    """(L,): the soft lines, under a negative weight on money. Empty if no line is soft."""
+    return np.any([each.overloads < 0 for each in functions], axis=0)
+
+
 def leaves_discrete_choices(system: System, costs: CostFunction, fixings: Fixings) -> bool:
     """Whether a binary is needed from the outset, the units' curves aside."""
     functions, bans = functions_of(system, costs), system.bans
@@ -140,6 +146,7 @@ def leaves_discrete_choices(system: System, costs: CostFunction, fixings: Fixing
         or (system.fill_curves and (fixings.curve_piece == OPEN).any())
         or (system.guards and (fixings.lets_take == OPEN).any())
         or (costs.surcharges.price.size and fixings.deciding_sum is None and rewarded(functions).any())
+        or (costs.overloads.size and fixings.line_flows is None and rewarded_overloads(functions).any())
     )
 
 
@@ -187,6 +194,7 @@ def fix_choices(
         curve_piece=curve_pieces(system, plan),
         lets_take=guards_letting_take(system, plan),
         deciding_sum=costs.surcharges.deciding(plan.flows),
+        line_flows=system.line_flows(plan) if costs.overloads.size else None,
     )
 
 

@@ -124,6 +124,13 @@ class Network:
         cells = limits.step, limits.line
         return np.where(limits.outage == INTACT, self.lines.limit[cells], self.lines.emergency_limit[cells])
 
+    def every_limit(self, *, after_outages: bool) -> LineLimits:
+        step, line = np.nonzero(self.lines.available)
+        outages = np.arange(INTACT, len(self.outages) if after_outages else 0)
+        each = np.repeat(step, len(outages)), np.repeat(line, len(outages)), np.tile(outages, len(step))
+        limits = self.existing(self.limits(*each, np.ones(len(each[0]))))
+        return limits.joined(limits._replace(side=-limits.side).chosen(limits.side != 0))
+
     def existing(self, limits: LineLimits) -> LineLimits:
         """Less those of a line that is out or has no such limit, and of an outage that is not studied."""
         exists = self.lines.available[limits.step, limits.line] & np.isfinite(self.ratings(limits))

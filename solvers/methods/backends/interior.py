@@ -7,7 +7,7 @@ import numpy as np
 from solvers.core.arrays import Bools, Floats
 from solvers.core.run import Run
 from solvers.methods.backends import apart, conic, log
-from solvers.methods.backends.scaling import Scaled, Solution, compressed
+from solvers.methods.backends.scaling import Reduced, Solution, compressed
 from solvers.methods.backends.supervision import prepared, supervised
 
 _ACCURACY = 1e-11
@@ -19,7 +19,7 @@ _STOPPED = ("CallbackTerminated", "MaxTime")
 _SIGNS = np.array([1.0, 1.0, -1.0])  # of an equation, an upper limit and a lower one
 
 
-def solve_quadratic(scaled: Scaled, run: Run, accuracy: float = _ACCURACY) -> Solution:
+def solve_quadratic(scaled: Reduced, run: Run, accuracy: float = _ACCURACY) -> Solution:
     m, height = scaled.matrix, len(scaled.matrix.row_low)
     entries = len(m.value) + 2 * len(m.low) + len(scaled.hessian.value)
     program, used = prepared(lambda: _conic_form(scaled), entries, run)
@@ -43,7 +43,7 @@ def solve_quadratic(scaled: Scaled, run: Run, accuracy: float = _ACCURACY) -> So
     return Solution("solved", x, y[:height])
 
 
-def _conic_form(scaled: Scaled) -> tuple[tuple, Bools]:
+def _conic_form(scaled: Reduced) -> tuple[tuple, Bools]:
     """The program as `conic.solve` takes it, and which sides of which rows and bounds it has."""
     m, width = scaled.matrix, len(scaled.cost)
     height, every = len(m.row_low), np.arange(width)

@@ -9,11 +9,13 @@ from solvers.core.arrays import Floats
 from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
 from solvers.methods.backends.matrix import Matrix
-from solvers.methods.backends.scaling import Effort, Hessian, Scaled, Solution, Start
+from solvers.methods.backends.scaling import Effort, Hessian, Reduced, Scaled, Solution, Start
 from solvers.methods.backends.supervision import prepared
 
-#: Simplex gives a clean vertex, but beyond this many columns an interior point is much quicker.
-_SIMPLEX_COLUMNS = 30_000
+#: Simplex gives a clean vertex, but takes a pivot for each equation that has no column of its own. An
+#: interior point is quicker from so many in a mesh, and from so many in chains, as are the levels of stores.
+_MESH_EQUATIONS, _CHAIN_EQUATIONS = 2_000, 10_000
+_ENTRIES_TO_SPLIT = 100_000
 #: Times an ordinary price. A higher one says "never" no better, and can defeat a solver.
 _PROHIBITIVE = 1e5
 _ROOM, _LOOSE_ACCURACY = 1e-9, 1e-9
@@ -34,9 +36,26 @@ def continuous(matrix: Matrix, cost: Floats, hessian: Hessian, run: Run) -> Solu
 
 
 def _continuous(scaled: Scaled, run: Run) -> Solution:
+    if len(scaled.matrix.value) < _ENTRIES_TO_SPLIT:
+        return scaled.solution(_solve(scaled, run))
+    from solvers.methods.backends.blocks import solve_in_parts
+
+    return scaled.solution(solve_in_parts(scaled, lambda part: _solve(part, run)))
+
+
+def suits_an_interior_point(m: Matrix) -> bool:
+    """For a linear program. Only a network's angles and flows have no bounds."""
+    if len(m.row_low) < _MESH_EQUATIONS:
+        return False
+    alone = np.bincount(m.column, minlength=len(m.low)) == 1
+    equations = np.count_nonzero((m.row_low == m.row_high) & (m.row_sums(alone[m.column]) == 0))
+    return bool(equations >= (_MESH_EQUATIONS if np.isinf(m.low).any() else _CHAIN_EQUATIONS))
+
+
+def _solve(scaled: Reduced, run: Run) -> Solution:
     run.check()
-    solve: Callable[[Scaled, Run], Solution]
-    if scaled.hessian.value.any() or len(scaled.cost) > _SIMPLEX_COLUMNS:
+    solve: Callable[[Reduced, Run], Solution]
+    if interior := scaled.hessian.value.any() or suits_an_interior_point(scaled.matrix):
         from solvers.methods.backends.interior import solve_quadratic as solve
     else:
         from solvers.methods.backends.simplex import solve_linear as solve
@@ -45,19 +64,19 @@ def _continuous(scaled: Scaled, run: Run) -> Solution:
         # The caller prices the point, and proves its bound, at the true costs.
         scaled.cost = scaled.cost.clip(-_PROHIBITIVE, _PROHIBITIVE)
         found = replace(solve(scaled, run), bound=-np.inf)
-    if found.status == "failed" and scaled.hessian.value.any():
-        found = _with_room_to_move(scaled, run)
-    return scaled.solution(found)
+    if found.status == "failed" and interior:
+        found = replace(_with_room_to_move(scaled, run), bound=-np.inf)
+    return found
 
 
-def _with_room_to_move(scaled: Scaled, run: Run) -> Solution:
+def _with_room_to_move(scaled: Reduced, run: Run) -> Solution:
     """An interior-point method fails where the feasible set has no interior, as when a target can only just
     be reached. Simplex decides whether there is a point at all, and the rows are eased around that one."""
     from solvers.methods.backends.interior import solve_quadratic
     from solvers.methods.backends.simplex import solve_linear
 
     vertex, m = solve_linear(scaled, run), scaled.matrix
-    if vertex.x is None:
+    if vertex.x is None or not scaled.hessian.value.any():
         return vertex
     activity = m.times(vertex.x.clip(m.low, m.high))
     room = np.where(m.row_low == m.row_high, 0, _ROOM)

@@ -83,8 +83,18 @@ def typical_cost(sizes: Floats) -> float:
     return float(_power_of_two(sizes[len(sizes) // 4])) if sizes.size else 1.0
 
 
-class Scaled:
-    """`matrix`, `cost` and `hessian` are the reduced program; `solution` maps an answer back."""
+@dataclass(eq=False)
+class Reduced:
+    """What a solver is given. The objective is x'Hx / 2 + cost'x + offset."""
+
+    matrix: Matrix
+    cost: Floats
+    hessian: Hessian
+    offset: float = 0.0
+
+
+class Scaled(Reduced):
+    """The reduced form of a whole program. `solution` maps an answer back."""
 
     def __init__(self, whole: Matrix, cost: Floats, hessian: Hessian = FLAT) -> None:
         self._whole, self.free = whole, whole.low < whole.high

@@ -11,11 +11,11 @@ from solvers.core.arrays import Floats
 from solvers.core.run import Run
 from solvers.methods.backends.highs import LARGE, Loaded, Status
 from solvers.methods.backends.matrix import Matrix
-from solvers.methods.backends.scaling import Scaled, Solution
+from solvers.methods.backends.scaling import Reduced, Solution
 from solvers.methods.backends.supervision import prepared
 
 PRECISE = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
-PRIMAL_METHOD = {"simplex_strategy": 4}
+DUAL_METHOD, PRIMAL_METHOD = {"simplex_strategy": 1}, {"simplex_strategy": 4}
 #: For a program on which the dual method broke down, as it may if costs span many decades.
 _SECOND_TRY = PRIMAL_METHOD | {"dual_feasibility_tolerance": 1e-7}
 #: For one that is so nearly feasible that neither method can tell. The verifier allows more than this.
@@ -77,7 +77,7 @@ def _listen(highs: highspy.Highs, stop: threading.Event) -> None:
         highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
 
 
-def solve_linear(scaled: Scaled, run: Run) -> Solution:
+def solve_linear(scaled: Reduced, run: Run) -> Solution:
     simplex = prepared(lambda: Simplex.precise(scaled.matrix, scaled.cost), len(scaled.matrix.value), run)
     found = simplex.solve(run)
     if found.status != "solved" or found.x is None:

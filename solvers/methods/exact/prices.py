@@ -22,7 +22,7 @@ def marginal_prices(system: System, costs: CostFunction, found: Outcome, run: Ru
     """
     try:
         moves = moves_from(system, costs, found, run)
-        return moves and bus_prices(moves)
+        return bus_prices(moves) if moves else None
     except OutOfTime:
         return None
 

@@ -19,7 +19,7 @@ def is_worth_screening(model: Model) -> bool:
     """Whether the model is large, and one price in each step decides every output."""
     system, costs = model.system, model.functions[0]
     coupled = system.caps or system.losses.b.size or system.byproducts.unit.size or system.elastic
-    one_price = system.buses.load.shape[1] == 1 and not coupled and not costs.segments.unit.size
+    one_price = system.buses.load.shape[1] == 1 and not coupled and bool(costs.segments.proportional().all())
     large = model.power.size >= LEAST_CELLS and model.power.shape[1] >= LEAST_UNITS
     return one_price and large and not costs.curves.valve.any()
 
@@ -42,7 +42,7 @@ class Screen:
     def merit_order_price(self) -> Floats:
         """(T,): the price of a step's power at which supply meets the load, ramps and stores aside."""
         system, costs, fixings = self._model.system, self._model.functions[0], self._model.fixings
-        priced = np.isin(system.flows.role, (Role.SOURCE, Role.EXCHANGE, Role.SHED))
+        priced = np.isin(system.flows.role, (Role.SOURCE, Role.EXCHANGE, Role.SHED, Role.BID))
         below, above = np.full(system.steps, -self._steepest), np.full(system.steps, self._steepest)
         for _ in range(_HALVINGS):
             price = (below + above) / 2

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.core.arrays import Floats
 from solvers.core.costs import CostFunction
-from solvers.core.fixings import Fixings
+from solvers.core.fixings import Fixings, functions_of
 from solvers.core.plan import Infeasible
 from solvers.core.run import Run
 from solvers.core.specs import Role
@@ -90,7 +90,10 @@ class Descent:
     """One quadratic program solves a quadratic system; curved caps, exponentials and B-losses take a few."""
 
     def __init__(self, system: System, costs: CostFunction, fixings: Fixings, run: Run) -> None:
-        self.system, self.model = system, Model(system, costs, fixings, run)
+        curved = bool(system.network.periods) and not all(
+            each.curves.is_linear().all() for each in functions_of(system, costs)
+        )
+        self.system, self.model = system, Model(system, costs, fixings, run, quadratic=curved)
         self.objective = _Total(self.model, costs)
         self.caps = [_Total(self.model, cap.costs) for cap in system.caps]
         self.linear = self.model.program.matrix()
@@ -100,6 +103,8 @@ class Descent:
         self._b = self._convex_b = system.losses.b
         self._damping = 0.0
         nonlinear = self._b.size or not all(cap.costs.curves.is_linear().all() for cap in system.caps)
+        bent = costs.curves.poly[:, 3].any() or costs.curves.exp_amplitude.any() or costs.curves.valve.any()
+        self._is_quadratic = not (nonlinear or bent) and bool((costs.curves.poly[:, 2] >= 0).all())
         if nonlinear and not costs.curves.poly.any():
             # An objective that is blind to the outputs would let them jump from corner to corner for ever.
             size = self.objective.largest_term(self.linear.scale) or 1.0
@@ -143,7 +148,7 @@ class Descent:
             miss, error = self._miss(point), self._residual(point)
             if miss <= 1 and (best is None or point.value <= best.value + 1e-9 * abs(best.value)):
                 best = point
-            still = moved <= 1e-7 * self.model.base
+            still = moved <= 1e-7 * self.model.base or (self._is_quadratic and miss <= 1)
             if miss <= 1 and (error <= 1e-9 * abs(point.value) or still):
                 break
             if still and not self._back_off(x):

@@ -77,7 +77,7 @@ def _relaxation(system: System, costs: CostFunction, *, one_way: bool) -> Relaxa
         if one_way:
             approximation.exclusive |= approximation.could_clash
         run = Run(math.inf)
-        run.monitored(system.network).add_every_limit(after_outages=True)
+        run.monitored(system.network).add(system.network.every_limit(after_outages=True))
         return Relaxation(Model(system, costs, fixings, run), approximation)
 
     implied = nothing_fixed(system)

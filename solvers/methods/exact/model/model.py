@@ -21,7 +21,10 @@ from solvers.methods.exact.model.reservoirs import Levels
 
 
 class Model(Columns):
-    """The lines that the run monitors get rows. Each unit stands for `count` identical ones."""
+    """The lines that the run monitors get rows. Each unit stands for `count` identical ones.
+
+    `quadratic` says that the program will get curves, which makes dense rows far dearer.
+    """
 
     def __init__(
         self,
@@ -30,13 +33,15 @@ class Model(Columns):
         fixings: Fixings,
         run: Run,
         count: Ints | None = None,
+        *,
+        quadratic: bool = False,
     ) -> None:
         count = np.ones(len(system.units.bus), dtype=np.int64) if count is None else count
         super().__init__(system, costs, fixings, count, run)
         self.run, self.balance = run, Balance(self)
-        self.lines = (
-            LineRows(self, self.balance, run.monitored(system.network)) if system.network.periods else None
-        )
+        self.lines = None
+        if system.network.periods:
+            self.lines = LineRows(self, self.balance, run.monitored(system.network), quadratic=quadratic)
         self._last_loading: tuple[Floats, Loading] | None = None
         self.levels = Levels(self) if system.reservoirs.flow.size else None
         self.reserves = Reserves(self, self.levels)
@@ -121,7 +126,7 @@ class Model(Columns):
         if self.lines is None:
             return False
         network, allowed = self.system.network, self.lines.allowed(x)
-        watch, width = self.run.monitored(network), self.balance.width()
+        watch, width = self.run.monitored(network), None if self.lines.angles else self.balance.width()
         monitor = Monitor(network, watch, self._loading(x), allowed, self.system.tolerance, width)
         return monitor.extend(self.lines.limits, every_step=every_step or bool(self.commitment.free.any()))
 

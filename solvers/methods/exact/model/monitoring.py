@@ -1,4 +1,4 @@
-"""Which of the lines' limits to watch next, once a point has broken some, and in which form."""
+"""Which of the lines' limits to watch next, once a point has broken some."""
 
 from typing import NamedTuple
 
@@ -14,10 +14,7 @@ _NEARLY_FULL = 0.95
 _FULL_ELSEWHERE = 0.9
 #: Of the limits after outages, in each step. The worst few relieve most of the others.
 _OUTAGES_A_ROUND = 30
-#: Shift factors give way to the sparse form once they would have this many times its entries, and at least
-#: so many in all. Simplex takes a pivot for each row of the sparse form, so an even count would not pay.
-_DENSER, _FEW_ENTRIES = 4, 50_000
-_MOST_ENTRIES = 8_000_000
+_MOST_GUESSED = 2_000_000  # entries of the rows that the other steps could get
 
 
 class Loading(NamedTuple):
@@ -35,10 +32,17 @@ class Loading(NamedTuple):
 
 
 class Monitor:
-    """For a point that pays for the overloads `allowed`, (T, L). `width` is a row's shift factors."""
+    """For a point that pays for the overloads `allowed`, (T, L). `width` is the number of a row's shift
+    factors, or None in the sparse form."""
 
     def __init__(
-        self, network: Network, watch: Watch, loading: Loading, allowed: Floats, tolerance: float, width: int
+        self,
+        network: Network,
+        watch: Watch,
+        loading: Loading,
+        allowed: Floats,
+        tolerance: float,
+        width: int | None,
     ) -> None:
         self._network, self._watch, self._loading = network, watch, loading
         self._allowed, self._tolerance, self._width = allowed, tolerance, width
@@ -53,11 +57,7 @@ class Monitor:
         fullest = np.argsort(-(carried + self._tolerance) / (room + self._tolerance), kind="stable")
         fullest = fullest[~self._watch.among(limits, self._watch.limits)[fullest]]
         wanted = self._worst_few(limits.chosen(fullest))
-        wanted = self._watch.new(wanted.joined(self._in_other_steps(wanted, every_step)))
-        self._watch.add(wanted)
-        if not self._watch.sparse and self._is_too_dense():
-            self._watch.sparse = True
-            self._watch.add_every_limit(after_outages=False)
+        self._watch.add(wanted.joined(self._in_other_steps(wanted, every_step)))
         return True
 
     def _room(self, limits: LineLimits) -> Floats:
@@ -78,7 +78,7 @@ class Monitor:
     def _worst_few(self, limits: LineLimits) -> LineLimits:
         """The limits come fullest first. A round may add as many as a step has, so that they are few."""
         after = np.flatnonzero(limits.outage != INTACT)
-        if self._watch.sparse or not after.size:
+        if self._width is None or not after.size:
             return limits
         after = after[np.argsort(limits.step[after], kind="stable")]
         step = limits.step[after]
@@ -91,7 +91,7 @@ class Monitor:
         """What binds in one step is a good guess for the others."""
         network, steps = self._network, len(self._allowed)
         kinds = np.unique(np.array(limits[1:]), axis=1)
-        if kinds.shape[1] * steps * (1 if self._watch.sparse else self._width) > _MOST_ENTRIES:
+        if kinds.shape[1] * steps * (self._width or 1) > _MOST_GUESSED:
             return limits
         others = LineLimits(np.repeat(np.arange(steps), kinds.shape[1]), *np.tile(kinds, steps))
         others = network.existing(others)
@@ -101,9 +101,3 @@ class Monitor:
         carried = np.where(others.side == 0, np.abs(carried), others.side * carried)
         level = _FULL_ELSEWHERE * network.ratings(others) + self._allowed[others.step, others.line]
         return others.chosen(carried > level)
-
-    def _is_too_dense(self) -> bool:
-        network, steps = self._network, len(self._allowed)
-        dense = len(self._watch.limits.step) * self._width
-        sparse = steps * (6 * len(network.lines.origin) + self._width)
-        return dense > max(min(_DENSER * sparse, _MOST_ENTRIES), sparse, _FEW_ENTRIES)
