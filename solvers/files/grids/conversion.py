@@ -59,7 +59,8 @@ class Draft:
             if kind in self.sources and index.isdigit():
                 source = self.sources[kind][min(int(index), len(self.sources[kind]) - 1)]
                 raise FileError(f"{source}: as {field or kind}: {fault.detail}.") from None
-            raise FileError(f"The case does not fit a request at {fault.pointer}: {fault.detail}.") from None
+            place = f" at {fault.pointer}" if fault.pointer else ""
+            raise FileError(f"The case does not fit a request{place}: {fault.detail}.") from None
         notes = [f"{text}: {listed(names, 5)}." if names else text for text, names in self._notes.items()]
         return Conversion(request={"problem": self.problem}, notes=notes)
 

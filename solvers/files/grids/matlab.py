@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from solvers.files.errors import FileError, TooLarge, quoted
@@ -84,7 +85,8 @@ class _Reader:
 
     def script(self) -> Script:
         function, prefix = None, "mpc."
-        variables, conversions = self._workspace.variables, {}
+        variables = self._workspace.variables
+        conversions: dict[int, None] = {}
         while self._next_statement():
             start = self._at
             self._count(0)
@@ -166,19 +168,21 @@ class _Reader:
 
     def _pass_over_block(self, start: int, condition: str) -> None:
         """A case may end with a variant of itself, behind a switch that is off."""
-        refusal = self._code(start)
-        try:
-            if self._workspace.number(condition):
-                raise refusal
-        except NotUnderstood:
-            raise refusal from None
+        opening = self._number, self._line
+        with suppress(NotUnderstood):
+            if not self._workspace.number(condition) and self._reaches_end():
+                return
+        self._number, self._line = opening
+        raise self._code(start)
+
+    def _reaches_end(self) -> bool:
+        """Whether a plain block ends, with no other branch and no block inside it."""
         while not _KEYWORD.search(self._line, self._at):
             if not self._next_line():
-                raise refusal
+                return False
         self._take(_SEPARATORS)
         ending = self._take(_ENDING)
-        if not ending or ending[1] not in ("end", "endif"):
-            raise refusal
+        return ending is not None and ending[1] in ("end", "endif")
 
     def _constant(self, start: int, written: str) -> Variable:
         """`written` is a text, a number, or an opening bracket."""

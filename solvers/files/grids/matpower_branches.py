@@ -117,7 +117,7 @@ def _line(
 def _add_outages(draft: Draft, parts_of: dict[str, range]) -> None:
     """The parts of a branch are lost together, so "lines" would not do."""
     lines = draft.problem["lines"]
-    loops = Loops([Line.model_construct(from_bus=line["from"], to_bus=line["to"]) for line in lines])
+    loops = Loops([Line.model_construct(**line) for line in lines])
     draft.problem["contingencies"] = []
     for name, parts in parts_of.items():
         if loops.split_by(parts):

@@ -56,6 +56,8 @@ def test_a_faulty_one_is_refused(data, words):
 
 def test_unpacking_stops_at_the_limit():
     assert len(unpacked(MEBIBYTE_OF_SPACES, 2**20)) == 2**20
+    with pytest.raises(TooLarge, match="Unpack it first"):
+        convert(MEBIBYTE_OF_SPACES * 17)
     tracemalloc.start()
     try:
         with pytest.raises(TooLarge, match="over 1,048,576 bytes"):

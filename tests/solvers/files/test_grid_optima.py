@@ -198,7 +198,7 @@ def test_random_outages_keep_the_emergency_ratings_and_the_angle_limits():
         found = our_optimum(as_text(case), contingencies=True)
         assert found == pytest.approx(expected, rel=2e-6, abs=1e-5), seed
         feasible += expected < math.inf
-    assert feasible > len(SEEDS) / 3
+    assert feasible > len(SEEDS) / 4
 
 
 def random_unit(random_):

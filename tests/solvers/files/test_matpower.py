@@ -82,7 +82,7 @@ def test_arithmetic_follows_matlab_s_precedence(written, value):
         ("x = 1 / mpc.bus(1, 3);", "divides by 0"),
         ("x = sqrt(-1);", "not a real number"),
         ("x = " + "(" * 99 + "1" + ")" * 99, "nested more than"),
-        (f"x = [{' 1' * 3000}]; y = mpc.bus(x, x); z = mpc.bus(x, x) + 1;", "more arithmetic than"),
+        (f"x = [{' 1' * 5000}]; y = mpc.bus(x, x);", "more arithmetic than"),
         ("[a, b, c, d, e, f, g, h] = idx_cost;", "gives only 7 values"),
     ],
     ids=lambda text: text[:30],
@@ -170,6 +170,7 @@ def test_the_parts_of_a_branch_are_lost_together():
     assert [outage["lines"] for outage in problem["contingencies"]] == [["1-3 a", "1-3 b"], ["1-2"], ["2-3"]]
 
 
+@pytest.mark.slow
 def test_one_option_turns_on_single_outages(gridmerit, service, tmp_path):
     """Without 2-3, line 1-3 carries all 150 MW. Its normal limit binds as before."""
     (tmp_path / "safe.m").write_text(text := rated("80 0 150"))

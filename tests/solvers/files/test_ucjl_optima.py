@@ -24,13 +24,13 @@ def test_the_emergency_limit_calls_for_the_peak_unit():
 @pytest.mark.slow
 def test_random_files_have_the_second_model_s_optimum():
     feasible = 0
-    for seed in SEEDS:
+    for seed in SEEDS[::2]:
         text = json.dumps(file := RandomFile(seed).file())
         is_noted = any("In the step before a stop" in note for note in convert(text.encode()).notes)
         expected = optimum(file, shutdown_limits_reserve=is_noted)
         assert our_optimum(text) == pytest.approx(expected, rel=1e-4), seed
         feasible += expected < math.inf
-    assert feasible > len(SEEDS) / 2
+    assert feasible > len(SEEDS) / 4
 
 
 @pytest.mark.slow

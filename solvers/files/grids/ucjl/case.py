@@ -12,6 +12,7 @@ from solvers.schema.network import MAX_LINES
 _HORIZONS = {"Time horizon (h)": 60, "Time horizon (min)": 1, "Time (h)": 60}
 #: The most values that a file may have worked out for it step by step, beyond those that it lists.
 _MOST_VALUES = 2_000_000
+_LONGEST_NAME = 200
 _ASSET_SECTIONS = ("Generators", "Storage units", "Price-sensitive loads")
 #: A request keeps this name for the demand that is shed.
 _RESERVED = "unserved"
@@ -40,7 +41,10 @@ class Case:
 
     def entries(self, section: str, kind: str) -> Iterator[tuple[str, Entry]]:
         for name, members in self._section(section).items():
-            yield name, Entry(f"{kind} {quoted(name)}", members, self.steps)
+            entry = Entry(f"{kind} {quoted(name)}", members, self.steps)
+            if not 0 < len(name) <= _LONGEST_NAME:
+                raise entry.fault(f"a name must have 1 to {_LONGEST_NAME} characters")
+            yield name, entry
 
     def bus_of(self, entry: Entry, key: str = "Bus") -> str:
         if (bus := entry.text(key)) not in self.buses:

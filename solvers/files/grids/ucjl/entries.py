@@ -112,8 +112,8 @@ class Entry:
         for key, value in self._members.items():
             if key in self._asked or value is None:
                 continue
-            near = get_close_matches(key[:100], self._asked, 1, 0.8)
-            if near or not (isinstance(value, str) or key in labels):
+            if not (isinstance(value, str) or key in labels):
+                near = get_close_matches(key[:100], self._asked, 1, 0.8)
                 hint = "".join(f". Did you mean {name!r}?" for name in near) or ". Remove it to do without."
                 raise FileError(f"{self.label}: {quoted(key)} is unknown, or is not supported{hint}")
             draft.remark("These keys have no bearing on the model, and are left out", [key])

@@ -45,9 +45,11 @@ class Reserves:
         unit.get("Provides flexible capacity?")
         if not self._is_old:
             self._leave_out(unit, _OLD_ELIGIBILITY)
-        elif self._offers and unit.one_of(_OLD_ELIGIBILITY, unit.flags(_OLD_ELIGIBILITY, True)):
-            products.append(_OLD_PRODUCT)
-        unit.get(_OLD_ELIGIBILITY)
+        else:
+            provides = unit.flags(_OLD_ELIGIBILITY, True)
+            if self._offers and any(provides):
+                unit.one_of(_OLD_ELIGIBILITY, provides)
+                products.append(_OLD_PRODUCT)
         for product in products:
             if product not in self._offers:
                 raise unit.fault(f"'Reserve eligibility' has {quoted(product)}, which is not in 'Reserves'")

@@ -50,7 +50,7 @@ class Store:
         bus, levels = self._case.bus_of(self._entry), self._levels()
         allowed = self._entry.flags(_BOTH_AT_ONCE, True)
         series = (allowed, self._in.least, self._out.least, self._in.efficiency, self._out.efficiency)
-        self._case.spend(10 * max(map(len, (allowed, *self._in, *self._out))))
+        self._case.spend(10 * max(len(allowed), *map(len, (*self._in, *self._out))))
         # Charging and discharging at once can only help to lose energy, to pass a least rate, or to be paid.
         where_it_matters = {
             is_allowed

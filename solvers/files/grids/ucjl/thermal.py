@@ -57,7 +57,7 @@ class Thermal:
             self._read_initial_state()
             generator["initial_output"] = self._output_before
         self._check_varying_minimum()
-        commitment = {"initial_hours": self._hours_before, "start_costs": self._start_costs()}
+        commitment: dict[str, Any] = {"initial_hours": self._hours_before, "start_costs": self._start_costs()}
         generator |= self._rising(commitment) | self._falling(commitment)
         commitment |= {"min_up_hours": self._min_up, "min_down_hours": self._min_down}
         generator["commitment"] = commitment
