@@ -28,7 +28,6 @@ class Situation(NamedTuple):
     plan: "Plan"
     step: int
     rising: bool  # whether more power is wanted, or less
-    line_flows: "Floats"  # (L,)
     levels: "Floats"  # (R,), at the step's end
 
     def is_at(self, value: float, limit: float) -> bool:

@@ -36,6 +36,7 @@ MARGINAL_PRICES = Allowance(0.8, at_least=0.3, quiet=True)
 BASELINE = Allowance(0.5, at_least=1.0, quiet=True)
 RISK = Allowance(1.0, at_least=0.5, quiet=True)
 DIAGNOSIS = Allowance(0.7, at_least=1.0, quiet=True)
+CONGESTION = Allowance(0.5, at_least=0.3, quiet=True)  # of the diagnosis: which lines are in the way
 REMEDIES = Allowance(1.0, at_least=0.2, quiet=True)
 REMEDY = Allowance(0.3, at_least=0.2, quiet=True)  # for trying each one
 

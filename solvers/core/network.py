@@ -1,5 +1,6 @@
 """Lines between buses, in the DC approximation: their flows in each step, before and after outages."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -71,6 +72,12 @@ class Network:
             return []
         room = _MOST_FACTORS_KEPT // len(self.periods)
         return [Outages(period.topology, self.outages, room) for period in self.periods]
+
+    def softened(self) -> "Network":
+        """The same, but that every line's limits may be passed."""
+        softened = copy.copy(self)
+        softened.lines = self.lines._replace(soft=np.ones_like(self.lines.soft))
+        return softened
 
     def flows(self, injections: Floats) -> Floats:
         """(T, L) from each bus's supply less its load, (T, B)."""

@@ -35,6 +35,7 @@ class _Shared:
     best: float = math.inf
     bound: float = -math.inf
     monitored: dict[Network, Watch] = field(default_factory=dict)
+    solved_parts: Kept = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
 
 
@@ -102,6 +103,11 @@ class Run:
         if network not in self._shared.monitored:
             self._shared.monitored[network] = Watch(network)
         return self._shared.monitored[network]
+
+    @property
+    def solved_parts(self) -> Kept:
+        """Where a back end leaves the answers to the parts of its last program, for the next to use."""
+        return self._shared.solved_parts
 
     def leave_out(self, what: str) -> None:
         """Note a part of the result that there was no time for."""

@@ -3,11 +3,13 @@
 Solving them apart takes less time and memory than solving the whole.
 """
 
+import hashlib
 from collections.abc import Callable
 
 import numpy as np
 
 from solvers.core.arrays import Ints
+from solvers.core.run import Kept
 from solvers.methods.backends.matrix import Matrix
 from solvers.methods.backends.scaling import Hessian, Reduced, Solution
 
@@ -15,8 +17,11 @@ from solvers.methods.backends.scaling import Hessian, Reduced, Solution
 _LEAST_ENTRIES = 10_000
 
 
-def solve_in_parts(whole: Reduced, solve: Callable[[Reduced], Solution]) -> Solution:
-    """The first part that has no optimum decides the status."""
+def solve_in_parts(whole: Reduced, solve: Callable[[Reduced], Solution], solved: Kept) -> Solution:
+    """The first part that has no optimum decides the status.
+
+    `solved` has the last program's parts, and gets this one's. New rows often leave most steps as they were.
+    """
     m, hessian = whole.matrix, whole.hessian
     of_row, of_column = _parts(m, hessian)
     if not (count := int(of_column.max())):
@@ -26,16 +31,27 @@ def solve_in_parts(whole: Reduced, solve: Callable[[Reduced], Solution]) -> Solu
     )
     x, y, bound = np.zeros(len(m.low)), np.zeros(len(m.row_low)), whole.offset
     new_row, new_column = np.zeros_like(of_row), np.zeros_like(of_column)
+    earlier = solved.copy()
+    solved.clear()
     for i, j, k, h in zip(rows, columns, entries, squares, strict=True):
         new_row[i], new_column[j] = np.arange(len(i)), np.arange(len(j))
         own = new_row[m.row[k]], new_column[m.column[k]], m.value[k]
         matrix = Matrix(*own, m.row_low[i], m.row_high[i], m.low[j], m.high[j], m.scale[j], m.integer[j])
         curvature = Hessian(new_column[hessian.row[h]], new_column[hessian.column[h]], hessian.value[h])
-        found = solve(Reduced(matrix, whole.cost[j], curvature))
+        key = _digest(*vars(matrix).values(), whole.cost[j], *curvature)
+        found = solved.get(key) or earlier.get(key) or solve(Reduced(matrix, whole.cost[j], curvature))
         if found.status != "solved" or found.x is None or found.y is None:
             return Solution(found.status if found.status != "solved" else "failed")
+        solved[key] = found
         x[j], y[i], bound = found.x, found.y, bound + found.bound
     return Solution("solved", x, y, bound)
+
+
+def _digest(*arrays: np.ndarray) -> bytes:
+    digest = hashlib.blake2b(str([len(array) for array in arrays]).encode())
+    for array in arrays:
+        digest.update(array.data)
+    return digest.digest()
 
 
 def _parts(m: Matrix, hessian: Hessian) -> tuple[Ints, Ints]:

@@ -40,7 +40,7 @@ def _continuous(scaled: Scaled, run: Run) -> Solution:
         return scaled.solution(_solve(scaled, run))
     from solvers.methods.backends.blocks import solve_in_parts
 
-    return scaled.solution(solve_in_parts(scaled, lambda part: _solve(part, run)))
+    return scaled.solution(solve_in_parts(scaled, lambda part: _solve(part, run), run.solved_parts))
 
 
 def suits_an_interior_point(m: Matrix) -> bool:

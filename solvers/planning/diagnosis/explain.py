@@ -10,15 +10,23 @@ from solvers.assets.lowering import Lowered
 from solvers.core.plan import Plan
 from solvers.core.specs import Rank, Role, Rule
 from solvers.core.system import System
+from solvers.planning.diagnosis.congestion import Congestion, lines_of
 from solvers.planning.diagnosis.locate import FirstFailure
-from solvers.schema.problem import Units
+from solvers.schema.problem import Problem, Units
 from solvers.schema.result import MISS_KINDS, Diagnosis, Failure, Fix, Miss
 
 _MOST_LIMITS = 40
 _MOST_FAULTS = 4
+_MOST_OVERLOADS = 2
 
 
-def explain(lowered: Lowered, failure: FirstFailure, best_effort: Plan, fixes: list[Fix]) -> Failure:
+def explain(
+    lowered: Lowered,
+    failure: FirstFailure,
+    best_effort: Plan,
+    congestion: Congestion | None,
+    fixes: list[Fix],
+) -> Failure:
     system, problem, (step, plan, missed) = lowered.system, lowered.problem, failure
     leading, at = system.limits[missed[0]], -1 if step is None else step
     here = [
@@ -33,18 +41,23 @@ def explain(lowered: Lowered, failure: FirstFailure, best_effort: Plan, fixes: l
     limits = [limit for _, own in accounts for limit in own]
     hints: list[str] = []
     if step is not None and leading.rank in (Rank.BALANCE, Rank.RESERVE):
-        rising = leading.rule is not Rule.SURPLUS
-        situation = Situation(
-            system, plan, step, rising, system.line_flows(plan)[step], system.levels(plan)[step]
+        downward = (
+            leading.rule is Rule.RESERVE and leading.item > 0 and not system.products.upward[leading.item - 1]
         )
+        rising = leading.rule is not Rule.SURPLUS and not downward
+        situation = Situation(system, plan, step, rising, system.levels(plan)[step])
         limits += [limit for asset in lowered.assets for limit in asset.binding_limits(situation)]
         hints = list(_likely_slips(system, step, rising)) if leading.rank == Rank.BALANCE else []
 
-    instant = None if step is None else problem.instant(step)
-    timestamp = instant.isoformat() if instant else None
-    where = f"Step {step} ({timestamp}) cannot be met:" if timestamp else f"Step {step} cannot be met:"
+    if congestion:
+        first, overloads = _first_overloads(lowered, congestion, step)
+        named = " and ".join(_at_most(overloads, _MOST_OVERLOADS, len(overloads)))
+        hints.append(f"With the least overloads, {named}" + ("" if first == step else f" in step {first}"))
+        limits = overloads[: _MOST_LIMITS // 4] + limits if system.network.outages else limits
+
+    timestamp, where = _when(problem, step)
     faults = " and ".join(_at_most([fault for fault, _ in accounts], _MOST_FAULTS, len(here)))
-    sentences = [f"{'Every step can be met, but' if step is None else where} {faults}", *hints]
+    sentences = [f"{where} {faults}", *hints]
     misses = lowered.misses(best_effort)
     if {(miss.kind, miss.name, miss.step) for miss in misses} - {
         (miss.kind, miss.name, step) for miss in here
@@ -64,6 +77,48 @@ def explain(lowered: Lowered, failure: FirstFailure, best_effort: Plan, fixes: l
     return Failure(
         code="infeasible", message=". ".join([*sentences, fixes[0].description]) + ".", diagnosis=diagnosis
     )
+
+
+def explain_overloads(
+    lowered: Lowered, congestion: Congestion, fixes: list[Fix], *, unavoidable: bool
+) -> Failure:
+    """Without the least misses: there was no time to find them, or the overloads are `unavoidable`.
+
+    Phase shifters can drive more round a loop than its lines may carry, whatever the buses do.
+    """
+    step, overloads = _first_overloads(lowered, congestion, None)
+    timestamp, where = _when(lowered.problem, step)
+    named = " and ".join(_at_most(overloads, _MOST_OVERLOADS, len(overloads)))
+    sentences = [f"{where} even with best_effort, {named}", "Check the shifts of the lines in its loops"]
+    if not unavoidable:
+        sentences = [f"No schedule meets every constraint. With the least overloads, {named} in step {step}"]
+    diagnosis = Diagnosis(
+        step=step if unavoidable else None,
+        timestamp=timestamp if unavoidable else None,
+        kind="unknown",
+        amount=sum(overload.amount for overload in congestion.overloads if overload.step == step),
+        limits=_at_most(overloads, _MOST_LIMITS, len(overloads)),
+        remedies=[fix.description for fix in fixes],
+        fixes=fixes,
+    )
+    message = ". ".join(sentences + diagnosis.remedies[:1]) + "."
+    return Failure(code="infeasible", message=message, diagnosis=diagnosis)
+
+
+def _when(problem: Problem, step: int | None) -> tuple[str | None, str]:
+    """The step's start, and the words that open the message."""
+    if step is None:
+        return None, "Every step can be met, but"
+    if instant := problem.instant(step):
+        return instant.isoformat(), f"Step {step} ({instant.isoformat()}) cannot be met:"
+    return None, f"Step {step} cannot be met:"
+
+
+def _first_overloads(lowered: Lowered, congestion: Congestion, step: int | None) -> tuple[int, list[str]]:
+    """That step if it has any overload, or else the first that has, and the words for each one there."""
+    steps, lines = [overload.step for overload in congestion.overloads], lines_of(lowered)
+    first = step if step is not None and step in steps else steps[0]
+    return first, [lines.overloaded(each) for each in congestion.overloads if each.step == first]
 
 
 def _at_most(texts: list[str], most: int, count: int) -> list[str]:

@@ -1,7 +1,7 @@
 """Changes to the request that make it solvable. The assets propose them, and each is tried."""
 
 import copy
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -12,9 +12,11 @@ from pydantic import ValidationError
 from solvers.assets.base import Change, Remedy
 from solvers.assets.lowering import Lowered
 from solvers.core import budget
+from solvers.core.network import INTACT
 from solvers.core.plan import Infeasible, OutOfTime, Plan
 from solvers.core.run import Run
 from solvers.methods import exact
+from solvers.planning.diagnosis.congestion import Congestion, lines_of
 from solvers.planning.misses import stages_for
 from solvers.schema.base import json_pointer
 from solvers.schema.problem import Problem
@@ -26,12 +28,15 @@ _MOST_NAMED = 4  # of the changes that make up one approach
 _PREFERRED = ("curtail", "spill", "grid", "lines", "converters", "shed", "commitment", "ramps")
 
 
-def tried_fixes(lowered: Lowered, best_effort: Plan, gives_way: Collection[int], run: Run) -> list[Fix]:
-    troubles = replace(best_effort, slack={k: v for k, v in best_effort.slack.items() if k not in gives_way})
-    fixes: list[Fix] = []
-    with suppress(OutOfTime):
-        for fix in _those_that_work(lowered, troubles, run):
-            fixes.append(fix)
+def tried_fixes(
+    lowered: Lowered, best_effort: Plan, congestion: Congestion | None, gives_way: Collection[int], run: Run
+) -> list[Fix]:
+    """An overload at a price comes first if an outage is to blame, and else after the changes to the site."""
+    priced = overload_fixes(lowered, congestion, gives_way, run) if congestion else []
+    combinations = _combinations(lowered, _troubles(best_effort, gives_way), run)
+    fixes = _those_that_work(lowered, islice(combinations, _MOST_TRIED), run)
+    by_an_outage = congestion and any(overload.outage != INTACT for overload in congestion.overloads)
+    fixes = priced + fixes if by_an_outage else fixes + priced
     # The best-effort plan is in hand, so this one needs no trial.
     return [
         *fixes,
@@ -39,16 +44,39 @@ def tried_fixes(lowered: Lowered, best_effort: Plan, gives_way: Collection[int],
     ]
 
 
-def _those_that_work(lowered: Lowered, troubles: Plan, run: Run) -> Iterator[Fix]:
+def overload_fixes(
+    lowered: Lowered, congestion: Congestion, gives_way: Collection[int], run: Run
+) -> list[Fix]:
+    """The first that works, with a remedy for each trouble that overloads leave."""
+    remedy, troubles = (
+        lines_of(lowered).overload_remedy(congestion.overloads),
+        _troubles(congestion.plan, gives_way),
+    )
+    if not lowered.misses(troubles):  # the plan in hand shows that it works
+        return [_fix(remedy.description, remedy.changes)]
+    others = islice(_combinations(lowered, troubles, run), _MOST_TRIED)
+    return _those_that_work(lowered, ([remedy, *remedies] for remedies in others), run, most=1)
+
+
+def _troubles(plan: Plan, gives_way: Collection[int]) -> Plan:
+    return replace(plan, slack={k: slack for k, slack in plan.slack.items() if k not in gives_way})
+
+
+def _those_that_work(
+    lowered: Lowered, combinations: Iterable[list[Remedy]], run: Run, most: int = _MOST_TRIED
+) -> list[Fix]:
     """Each trial validates and lowers the whole problem again, which cannot be interrupted."""
     written = lowered.problem.model_dump(mode="json", by_alias=True)
-    for remedies in islice(_combinations(lowered, troubles, run), _MOST_TRIED):
-        if run.expired():
-            return
-        changes = [change for remedy in remedies for change in remedy.changes]
-        if _is_solvable(_patched(written, changes), run.part(budget.REMEDY)):
-            later = (r.description[0].lower() + r.description[1:] for r in remedies[1:])
-            yield _fix("; and ".join([remedies[0].description, *later]), changes)
+    fixes: list[Fix] = []
+    with suppress(OutOfTime):
+        for remedies in combinations:
+            if run.expired() or len(fixes) == most:
+                break
+            changes = [change for remedy in remedies for change in remedy.changes]
+            if _is_solvable(_patched(written, changes), run.part(budget.REMEDY)):
+                later = (r.description[0].lower() + r.description[1:] for r in remedies[1:])
+                fixes.append(_fix("; and ".join([remedies[0].description, *later]), changes))
+    return fixes
 
 
 def _combinations(lowered: Lowered, plan: Plan, run: Run) -> Iterator[list[Remedy]]:
