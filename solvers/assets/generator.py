@@ -19,7 +19,7 @@ from solvers.core.specs import (
     Rule,
     UnitSpec,
 )
-from solvers.schema.curves import FuelCurve
+from solvers.schema.curves import CostCurve, FuelCurve
 from solvers.schema.generator import Commitment, Generator
 from solvers.schema.problem import Problem
 from solvers.schema.result import Miss
@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from solvers.core.builder import Builder
     from solvers.core.plan import Plan
     from solvers.core.system import System
+
+_NO_COST = FuelCurve()
 
 
 def lower(problem: Problem, builder: "Builder") -> list[Asset]:
@@ -183,10 +185,13 @@ def _fuel_cost(generator: Generator) -> tuple[list[Piece], list[Polyline]]:
     if points := generator.cost_points or _joined_straight_fuels(generator):
         free = Rate((0.0, 0.0, 0.0, 0.0))
         return [Piece(low, high, free) for low, high in ranges], [Polyline(points, {MONEY: 1.0})]
+    if not generator.fuels:
+        rate = _rate(generator.cost or _NO_COST, generator.p_min)
+        return [Piece(low, high, rate) for low, high in ranges], []
     pieces = [
         Piece(max(low, fuel.p_min), min(high, fuel.p_max), _rate(fuel.cost, fuel.p_min))
         for low, high in ranges
-        for fuel in generator.fuel_ranges()
+        for fuel in generator.fuels
     ]
     return sorted((piece for piece in pieces if piece.low <= piece.high), key=lambda piece: piece[:2]), []
 
@@ -200,14 +205,19 @@ def _hourly_offer(generator: Generator) -> list[Polyline]:
     return [Polyline(running, {MONEY: hourly[0]}), Polyline(output, {MONEY: hourly[1]})]
 
 
-def _rate(cost: FuelCurve, origin: float) -> Rate:
+def _rate(cost: CostCurve | FuelCurve, origin: float) -> Rate:
+    """Without the terms that are series."""
     valve = abs(cost.valve_amplitude) if cost.valve_frequency else 0.0
-    poly = cost.constant, cost.linear, cost.quadratic, cost.cubic
+    constant = 0.0 if isinstance(cost.constant, list) else cost.constant
+    linear = 0.0 if isinstance(cost.linear, list) else cost.linear
+    poly = constant, linear, cost.quadratic, cost.cubic
     return Rate(poly, valve, abs(cost.valve_frequency), origin)
 
 
 def _joined_straight_fuels(generator: Generator) -> list[list[float]] | None:
-    fuels = sorted(generator.fuels or [], key=lambda fuel: (fuel.p_min, fuel.p_max))
+    if not generator.fuels:
+        return None
+    fuels = sorted(generator.fuels, key=lambda fuel: (fuel.p_min, fuel.p_max))
     curved = any(fuel.cost.quadratic or fuel.cost.cubic or fuel.cost.valve_amplitude for fuel in fuels)
     if len(fuels) < 2 or curved or any(fuel.p_min == fuel.p_max for fuel in fuels):
         return None

@@ -10,7 +10,7 @@ from solvers.core.costs import CostFunction, Segments, Switching
 from solvers.core.curves import Curves
 from solvers.core.notions import Reservoirs
 from solvers.core.products import ProductPrices
-from solvers.core.specs import MONEY, TIME_SLACK, FlowSpec, ReservoirSpec, UnitSpec
+from solvers.core.specs import MONEY, TIME_SLACK, FlowSpec, Polyline, ReservoirSpec, UnitSpec
 from solvers.core.sums import NO_SURCHARGES, Sums, Surcharges
 
 Weights = Mapping[str, float]
@@ -87,23 +87,25 @@ class Pricing:
     def _segments(self, unit_weights: Sequence[Weights]) -> Segments:
         steps = len(self._hours)
         owners: list[int] = []
-        lows, widths, slopes = [np.zeros(0)], [np.zeros(0)], [np.zeros((steps, 0))]
+        lows: list[float] = []
+        highs: list[float] = []
+        rises: list[tuple[slice, Floats]] = []
         base = np.zeros((steps, len(self._units)))
         for u, (unit, weights) in enumerate(zip(self._units, unit_weights, strict=True)):
             if not unit.polylines:
                 continue
             breaks = _breaks(unit)
-            rates = np.zeros((steps, len(breaks)))
-            for points, prices in unit.polylines:
-                price = sum(weights.get(name, 0.0) * np.asarray(values) for name, values in prices.items())
-                rates += np.reshape(price, (-1, 1)) * np.interp(breaks, *np.array(points, dtype=float).T)
+            rates = _rates(unit.polylines, weights, breaks)
+            rises.append((slice(len(owners), len(owners) + len(breaks) - 1), rates[:, 1:] - rates[:, :-1]))
             owners += [u] * (len(breaks) - 1)
-            lows.append(breaks[:-1])
-            widths.append(np.diff(breaks))
-            slopes.append(np.diff(rates, axis=1) / widths[-1])
+            lows += breaks[:-1]
+            highs += breaks[1:]
             base[:, u] = rates[:, 0]
-        unit_of = np.array(owners, dtype=np.int64)
-        return Segments(unit_of, np.concatenate(lows), np.concatenate(widths), np.hstack(slopes), base)
+        low, rise = np.array(lows, dtype=float), np.empty((steps, len(owners)))
+        for own, table in rises:
+            rise[:, own] = table
+        width = np.array(highs, dtype=float) - low
+        return Segments(np.array(owners, dtype=np.int64), low, width, rise / width, base)
 
     def _switching(self, money: float) -> Switching:
         count = len(self._units)
@@ -132,11 +134,22 @@ class Pricing:
         return forward, backward
 
 
-def _breaks(unit: UnitSpec) -> Floats:
+def _breaks(unit: UnitSpec) -> list[float]:
     """The ends of a unit's segments. Straight lines from 0 make one from there, which is cheaper to model."""
     inside = {x for line in unit.polylines for x, _ in line.points if unit.p_min < x < unit.p_max}
     from_zero = all(len(line.points) == 2 and line.points[0][0] == 0 for line in unit.polylines)
-    return np.array(sorted({0.0 if from_zero and not inside else unit.p_min, *inside, unit.p_max}))
+    return sorted({0.0 if from_zero and not inside else unit.p_min, *inside, unit.p_max})
+
+
+def _rates(polylines: Sequence[Polyline], weights: Weights, breaks: list[float]) -> Floats:
+    """Their priced sum at each break: in one row for all steps or, if a price is a series, in one each."""
+    rates = np.zeros((1, len(breaks)))
+    for points, prices in polylines:
+        amounts = np.interp(breaks, [x for x, _ in points], [y for _, y in points])
+        for name, price in prices.items():
+            if weight := weights.get(name, 0.0):
+                rates = rates + np.multiply.outer(price, weight * amounts)
+    return rates
 
 
 def value_final_levels(stores: Reservoirs, value: Floats, forward: Floats, backward: Floats) -> float:
