@@ -45,6 +45,7 @@ def hour_by_hour(kind):
 
 
 @pytest.mark.parametrize("kind", ["smooth", "commitment", "points and commitment"])
+@pytest.mark.slow
 def test_the_exact_method_takes_them(kind):
     result = solve({"problem": site(kind)})
     assert (result.status, result.totals.cost) == ("optimal", near(hour_by_hour(kind)))
@@ -61,6 +62,7 @@ def test_every_kind_of_method_takes_them_with_valve_points(kind, algorithm, with
     assert result.objective.lower_bound <= hour_by_hour(kind) * (1 + 1e-6)
 
 
+@pytest.mark.slow
 def test_they_are_weighted_like_any_cost():
     objective = {"kind": "weighted_sum", "weight": 0.4, "scale": 30}
     day, *hours = (
@@ -78,6 +80,7 @@ def test_units_that_differ_only_in_their_offers_are_not_merged():
     assert running == {"G0": [False, False], "G1": [False, True], "G2": [True, False]}
 
 
+@pytest.mark.slow
 def test_a_fleet_large_enough_to_be_screened_meets_each_hours_price():
     rng, steps = random.Random(2), 40
     costs = [{"linear": [rng.uniform(10, 40) for _ in range(steps)], "quadratic": 0.05} for _ in range(25)]

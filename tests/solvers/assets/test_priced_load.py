@@ -46,6 +46,7 @@ def test_it_bids_in_the_baseline_too():
     assert (result.totals.cost, result.baseline.cost) == near((-8, -4))
 
 
+@pytest.mark.slow
 def test_it_gives_way_to_a_forecasts_error():
     wind = {"name": "wind", "forecast": 30, "uncertainty": {"sigma": 3}}
     problem = {"demand": [10], "renewables": [wind], "priced_loads": bid(50, 2)}

@@ -95,6 +95,7 @@ def test_an_asset_that_a_line_cuts_off_holds_none():
 
 
 @pytest.mark.parametrize(("prices", "cost"), [((1, 1, 1), 2060), ((9, 9, 1), 2220)])
+@pytest.mark.slow
 def test_identical_units_share_the_awards_unless_their_offers_differ(prices, cost):
     rules = {"cost": {"constant": 400, "linear": 10}, "commitment": {"initial_hours": -1}}
     twins = [unit(f"G{i}", 10, 100, ramp_up=240) | rules for i in range(3)]
@@ -137,6 +138,7 @@ def market(seed, scale):
 @pytest.mark.parametrize(
     ("seed", "power", "scale"), [(0, "MW", 1), (1, "kW", 1e3), (2, "W", 1e6), (3, "W", 1e6)]
 )
+@pytest.mark.slow
 def test_prices_are_finite_differences_in_any_unit_and_in_short_steps(seed, power, scale):
     steps, hours = {"step_minutes": 15, "first_step_minutes": 5}, (1 / 12, 1 / 4, 1 / 4)
     result = solve({"problem": market(seed, scale) | steps | {"units": {"power": power}}})
@@ -158,6 +160,7 @@ def test_a_shortfall_without_a_price_is_a_miss_under_the_products_name():
     assert verify({"problem": problem, **result.model_dump(include={"schedule", "misses"})}).feasible
 
 
+@pytest.mark.slow
 def test_the_diagnosis_names_the_product_and_each_remedy_works():
     units = [CHEAP | {"ramp_up": 60}, COSTLY]
     reserves = [product([5, 25], minutes=10, offers={"cheap": 1})]
@@ -190,6 +193,7 @@ def test_the_ratio_objective_buys_no_more_than_is_required():
     assert (result.status, result.objective.value) == ("optimal", near(60 / 1250))
 
 
+@pytest.mark.slow
 def test_every_point_of_a_front_has_its_awards():
     units = unit("coal", 0, 100, 20, co2=2), unit("gas", 0, 100, 50, co2=1)
     reserves = [product(30, offers={"coal": 1, "gas": 4})]
@@ -203,6 +207,7 @@ def test_the_baselines_idle_store_still_holds_its_awards():
     assert solve({"problem": problem | {"reserves": reserves}, "baseline": True}).baseline.cost == near(26)
 
 
+@pytest.mark.slow
 def test_in_a_scenario_a_product_gives_way_before_demand_and_the_rest_is_paid_for():
     wind = {"name": "wind", "forecast": 20, "uncertainty": {"sigma": 2}}
     problem = {"demand": [100], "generators": [unit("G", 0, 100)], "renewables": [wind]}
@@ -212,6 +217,7 @@ def test_in_a_scenario_a_product_gives_way_before_demand_and_the_rest_is_paid_fo
     assert 14 < risk.cost.p05 < 19 and risk.cost.p95 == near(20)
 
 
+@pytest.mark.slow
 def test_valve_points_with_a_product_go_to_the_exact_method():
     rippled = CHEAP | {"cost": {"linear": 20, "valve_amplitude": 30, "valve_frequency": 0.05}}
     result = solved([120], rippled, COSTLY, reserves=[product(30, offers={"cheap": 0})])
