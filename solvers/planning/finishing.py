@@ -10,7 +10,6 @@ from solvers.core.plan import Outcome, Plan
 from solvers.core.run import Run
 from solvers.core.system import System
 from solvers.methods import exact
-from solvers.methods.exact.product_prices import all_prices
 from solvers.planning.objectives.ratio import linearised
 from solvers.planning.objectives.tradeoff import as_clean_as
 
@@ -30,7 +29,7 @@ def calm_and_priced(
         linear = exact.calm_switching(system, costs, linear, fixings, run)
     part = run.part(budget.MARGINAL_PRICES)
     linear = exact.with_dispatch(system, costs, linear, part)
-    prices, of_reserve = all_prices(system, costs, linear, part) if priced else (None, None)
+    prices, of_reserve = exact.all_prices(system, costs, linear, part) if priced else (None, None)
     all_priced = prices is not None and (of_reserve is not None or not system.products.upward.size)
     if priced and not all_priced and part.expired():
         run.leave_out("the marginal prices")

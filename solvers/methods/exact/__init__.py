@@ -21,9 +21,11 @@ from solvers.methods.exact.continuous import (
 from solvers.methods.exact.early import MANY_CHOICES
 from solvers.methods.exact.integer import Refinement
 from solvers.methods.exact.prices import marginal_prices
+from solvers.methods.exact.product_prices import all_prices
 
 __all__ = [
     "MANY_CHOICES",
+    "all_prices",
     "calm_dispatch",
     "calm_switching",
     "convex_curves",
