@@ -36,7 +36,7 @@ function envelope(problem, buses, clock) {
   ];
   const outlets = added([
     ...assets("storage").map((store) => values(store.charge_limit)),
-    ...[...assets("flexible_loads"), ...crossing.filter((one) => isInside(one.from) || one.reversible)].map((one) => values(one.p_max)),
+    ...[...assets("flexible_loads"), ...assets("priced_loads"), ...crossing.filter((one) => isInside(one.from) || one.reversible)].map((one) => values(one.p_max)),
     grid?.export_price == null ? [] : ceiling(grid.export_limit, Infinity),
   ], clock.steps);
   return {
@@ -57,7 +57,9 @@ export function outlook(problem, { bus, ...options }) {
   const buses = networks.find((network) => network.has(bus)) ?? networks[0];
   const demand = demandOf(problem, buses, clock);
   const { most, least } = envelope(problem, buses, clock);
-  const withReserve = problem.reserve != null && buses === networks[0] && added([demand, valuesOf(problem.reserve, clock, "highest")], clock.steps);
+  const upward = assetsOf(problem, "reserves").filter(({ direction }) => direction !== "down").map(({ requirement }) => requirement);
+  const reserves = [problem.reserve, ...upward].filter((series) => series != null).map((series) => valuesOf(series, clock, "highest"));
+  const withReserve = reserves.length > 0 && buses === networks[0] && added([demand, ...reserves], clock.steps);
   const series = [
     peak(least) > 0 && { name: "Least it must supply", values: least, tint: "least", look: "area" },
     most && { name: "Most it can supply", values: most, tint: "series-1", look: "dash" },

@@ -42,7 +42,7 @@ function readCell(cell, { kind, item }, decimalComma) {
   if (kind === "flag") return toFlag(cell);
   const text = decimalComma ? cell.replace(/(?<=\d),(?=\d)/g, ".") : cell;
   if (/^[\d.]+ ?%$/.test(text)) return Number(`${parseFloat(text)}e-2`);
-  if (kind !== "series" && kind !== "pairs") return toNumber(text);
+  if (!item && kind !== "pairs") return toNumber(text);
   const values = toList(text, item?.kind === "flag" ? toFlag : toNumber);
   if (kind === "pairs") return values.flatMap((_, i) => (i % 2 ? [] : [values.slice(i, i + 2)]));
   return values.length === 1 ? values[0] : values;

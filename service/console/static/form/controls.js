@@ -5,6 +5,7 @@ import { number, words } from "../lib/format.js";
 import { inWords, labelOf, nounOf } from "../lib/labels.js";
 import { isObject, pointerOf } from "../lib/patch.js";
 import { entry, mainBus } from "../lib/problem.js";
+import { isSeriesObject } from "../lib/series.js";
 import { daysField } from "./days.js";
 import { field, toList, toText } from "./fields.js";
 import { instantField } from "./instant.js";
@@ -20,7 +21,7 @@ const EVERYDAY = {
   commitment: ["start_cost", "min_up_hours"], renewables: ["curtailable"],
   grid: ["export_price", "import_limit"], demand_charges: ["period", "peak_so_far"], import_tiers: ["period", "used_so_far"],
   storage: ["charge_efficiency", "discharge_efficiency", "soc_min"], ready: ["days"], flexible_loads: ["energy", "daily"],
-  buses: ["demand", "spill"], converters: ["efficiency", "reversible"], lines: ["limit"],
+  buses: ["demand", "spill"], converters: ["efficiency", "reversible"], lines: ["limit"], reserves: ["direction", "offers"],
 };
 
 /** Required and everyday fields go without the schema's description; these get a hint instead. So does any "parent.field". */
@@ -40,11 +41,16 @@ const HINTS = {
   "flexible_loads.prefer": "Early: as soon as it can, if that costs no more.",
   "storage.charge_curve": "The limit falls as it fills, along straight lines between these points.",
   "storage.not_for": "While one of these loads or stores draws, it gives no more than the demand.",
+  "reserves.offers": "The assets that may give it, each with its price. If it is left out, all may, for nothing.",
+  "problem.contingencies": "After each, every other line must stay within its emergency limit.",
   "problem.holidays": "Wherever days are chosen, these count as “Hol” and not as their weekday.",
 };
 
 /** What it means to leave a choice open. */
 const UNCHOSEN = { period: "The whole plan", prefer: "At any time" };
+
+/** What the word that may stand in for a list means. */
+const WORDS = { contingencies: "The loss of any one line" };
 
 /** The titles and units of a pair's two numbers. */
 const PAIRS = {
@@ -95,6 +101,7 @@ export function control(editor, path, shape, text = labelOf(path)) {
     case "numbers": return editor.text(path, label, { ...common, kind: "list" });
     case "number": return editor.text(path, label, common);
     case "either": return either(editor, path, shape, text);
+    case "wordOrList": return wordOrList(editor, path, shape, text);
     default: return group(editor, path, shape, text);
   }
 }
@@ -111,9 +118,21 @@ function busHints(editor, path, { required }) {
 }
 
 function either(editor, path, shape, text) {
-  if (isObject(editor.get(path))) return group(editor, path, { ...shape.object, help: shape.help }, text);
+  const value = editor.get(path);
+  const isSeries = shape.item && (!isObject(value) || Array.isArray(value) || isSeriesObject(value));
+  if (isObject(value) && !isSeries) return group(editor, path, { ...shape.object, help: shape.help }, text);
   const other = button("Work it out instead", () => editor.reshape(path, {}), { class: "quiet" });
+  if (isSeries) return seriesField(editor, path, shape, text, other);
   return field(path, editor.label(path, shape, text), editor.input(path, "number", { placeholder: toText(shape.fallback) }), shape.help, other);
+}
+
+/** None, the word that stands for a whole list, or a list of one's own. */
+function wordOrList(editor, path, shape, text) {
+  if (isObject(editor.get(path))) return group(editor, path, { ...shape, kind: "list" }, text);
+  const choices = [[undefined, "None"], [shape.word, entry(WORDS, path.at(-1)) ?? words(shape.word)]];
+  const element = editor.select(path, text, choices, { help: shape.help });
+  element.append(h("div", { class: "ways" }, button("List them instead", () => editor.reshape(path, [{}]), { class: "quiet" })));
+  return element;
 }
 
 const GROUPS = {

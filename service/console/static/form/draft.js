@@ -74,7 +74,7 @@ export function emptyRequest() {
   return { problem: { name: "My site", units, start: midnight(1), end: midnight(2), timezone, step_minutes: 60 }, baseline: true };
 }
 
-/** A file's `{ request, notes }`. JSON is read here, even with faults to correct; the service converts YAML, MATPOWER and pglib-uc. */
+/** A file's `{ request, notes }`. JSON is read here, even with faults to correct; the service converts YAML, grid cases and gzipped files. */
 export async function readRequest(file) {
   let document;
   try {
@@ -84,9 +84,10 @@ export async function readRequest(file) {
   }
   const request = document?.problem ? document : document?.request;
   if (isObject(request?.problem)) return { request, notes: [] };
-  if (document !== undefined && !document?.thermal_generators) throw new Error('Not a request: it has no "problem".');
+  const isGridCase = document?.thermal_generators || document?.Parameters || document?.Buses;
+  if (document !== undefined && !isGridCase) throw new Error('Not a request: it has no "problem".');
   const converted = await call(`convert?${new URLSearchParams({ name: file.name })}`, { method: "POST", body: file });
   if (!isObject(converted.request.problem)) throw new Error('Not a request: it has no "problem".');
-  converted.request.problem.name ??= file.name.replace(/\.\w+$/, "");
+  converted.request.problem.name ??= file.name.replace(/\.\w+(\.gz)?$/, "");
   return converted;
 }

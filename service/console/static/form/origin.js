@@ -14,7 +14,7 @@ export function originCard(kind, examples, signal, { before, after }) {
   const news = h("div", { role: "status" });
   const picker = h("select", { onchange: () => picker.value && loadExample(picker.value) },
     h("option", { value: "" }, "Choose…"), examples.map(({ name }) => h("option", { value: name }, name)));
-  const upload = h("input", { type: "file", accept: ".json,.yaml,.yml,.m", onchange: () => upload.files[0] && load(readRequest(upload.files[0])) });
+  const upload = h("input", { type: "file", accept: ".json,.yaml,.yml,.m,.gz", onchange: () => upload.files[0] && load(readRequest(upload.files[0])) });
   let loading;
 
   /** The latest choice wins. */
@@ -48,7 +48,7 @@ export function originCard(kind, examples, signal, { before, after }) {
       examples.filter(({ starter }) => starter).map(({ name, about }) => choice(words(name).replaceAll("-", " "), about, () => loadExample(name)))),
     h("div", { class: "grid" },
       field(null, "Example", picker),
-      field(null, "Or a request file", upload, "JSON or YAML, a MATPOWER case or a pglib-uc case.")),
+      field(null, "Or a request file", upload, "JSON or YAML, or a case of MATPOWER, pglib-uc or UnitCommitment.jl. It may be gzipped.")),
     news);
   return { element, loadFirst: () => loadExample(kind === "studies" ? STUDIED : examples[0].name) };
 }

@@ -1,7 +1,7 @@
 // The request's JSON Schema, reduced to the few shapes that the forms can draw. A new field needs no change here.
 
 import { call } from "../lib/api.js";
-import { HOLIDAY } from "../lib/series.js";
+import { HOLIDAY, isSeriesObject } from "../lib/series.js";
 
 const UNSHOWN_UNITS = ["none", "count", "cycles"];
 let loading;
@@ -26,7 +26,8 @@ function optionsOf(schema, models) {
 
 /**
  * `{ kind, about, unit, example, fallback, nullable, takes }`, and by kind: `choices`; `fields` of an object; the `item` of a
- * list, map or series; whether a series `mayBeHistory`; and the `object` that may stand in for a number.
+ * list, map or series; whether a series `mayBeHistory`; the `object` that may stand in for a number or a series; and the
+ * `word` that may stand in for a list.
  */
 function shapeOf(schema, models) {
   const all = optionsOf(schema, models);
@@ -45,7 +46,11 @@ function structureOf(options, models) {
   const [first] = options;
   const [list, object] = ["array", "object"].map((type) => options.find((option) => option.type === type));
   if (list && options.length > 1) {
-    return { kind: "series", item: shapeOf(list.items, models), mayBeHistory: options.some(({ properties }) => properties?.history) };
+    const item = shapeOf(list.items, models);
+    if (item.kind === "object") return { kind: "wordOrList", item, word: options.find((option) => option.const).const };
+    const series = { kind: "series", item, mayBeHistory: options.some(({ properties }) => properties?.history) };
+    const other = options.find(({ properties }) => properties && !isSeriesObject(properties));
+    return other ? { ...series, kind: "either", object: shapeOf(other, models) } : series;
   }
   if (object && options.length > 1) return { kind: "either", object: shapeOf(object, models) };
   if (list) {
@@ -74,7 +79,7 @@ export function shapeAt(shape, path) {
   return path.reduce((outer, part) => {
     const { fields, item } = outer?.object ?? outer ?? {};
     if (fields) return Object.hasOwn(fields, part) ? fields[part] : undefined;
-    return outer?.kind === "map" || outer?.kind === "list" ? { ...item, unit: item.unit ?? outer.unit } : outer;
+    return ["map", "list", "wordOrList"].includes(outer?.kind) ? { ...item, unit: item.unit ?? outer.unit } : outer;
   }, shape);
 }
 

@@ -15,7 +15,8 @@ import { openSeriesDialog } from "./series-file.js";
 /** Series that are seldom one number get a row to themselves from the start. */
 const USUALLY_VARIED = ["demand", "forecast", "import_price"];
 
-export function seriesField(editor, path, shape, name) {
+/** `otherWay` is a button that puts something else in its place. */
+export function seriesField(editor, path, shape, name, otherWay) {
   const series = editor.get(path);
   const isFlag = shape.item.kind === "flag";
   const link = (text, onclick, says = text.toLowerCase()) => button(text, onclick, { class: "quiet", "aria-label": `${name} ${says}` });
@@ -49,7 +50,7 @@ export function seriesField(editor, path, shape, name) {
       placeholder: toText(shape.fallback) || (USUALLY_VARIED.includes(path.at(-1)) && "One number, or paste a column from a spreadsheet"),
       title: !shape.help && shape.about,
     });
-    const element = field(path, label, input, shape.help, plot, h("div", { class: "ways" }, link("By the clock", toClock), fromFile));
+    const element = field(path, label, input, shape.help, plot, h("div", { class: "ways" }, link("By the clock", toClock), fromFile, otherWay));
     element.classList.toggle("wide", isLong);
     return element;
   }

@@ -41,16 +41,19 @@ const LABELS = {
   "flexible_loads.energy": "Energy needed", uninterruptible: "Runs without a break", spill: "A surplus may be dumped",
   "converters.p_max": "Maximum input", "converters.p_min": "Minimum input", "converters.from": "From bus", "converters.to": "To bus",
   corners: "Corners of its operating region", heat_linear: "Per heat", heat_quadratic: "Quadratic term of heat", cross: "Cross term",
-  "lines.from": "From bus", "lines.to": "To bus", shift: "Phase shift",
+  "lines.from": "From bus", "lines.to": "To bus", shift: "Phase shift", emergency_limit: "Limit after an outage",
+  overload_cost: "Price of an overload", contingencies: "Outages to withstand", "contingencies.lines": "Lines lost together",
+  "reserves.minutes": "Must be reached within", shortfall_cost: "Price of a shortfall",
+  "priced_loads.p_max": "Maximum power", "priced_loads.value": "Value of its energy",
 };
 
 /** One of each kind of asset or list entry. */
 const NOUNS = {
   generators: "generator", cogenerators: "heat and power unit", renewables: "renewable", storage: "storage unit", grid: "grid connection",
   flexible_loads: "flexible load", buses: "bus", converters: "converter", lines: "line", demand_charges: "demand charge", fuels: "fuel",
-  bands: "period", import_tiers: "tier", ready: "target",
+  bands: "period", import_tiers: "tier", ready: "target", reserves: "reserve product", contingencies: "contingency",
 };
-const PLURALS = { storage: "Storage", grid: "Grid", cogenerators: "Heat and power units" };
+const PLURALS = { storage: "Storage", grid: "Grid", cogenerators: "Heat and power units", reserves: "Reserve products" };
 
 /** The label of the field at a path. */
 export function labelOf(path) {

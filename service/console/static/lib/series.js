@@ -13,6 +13,9 @@ export function formOf(series) {
   return "bands" in series || "default" in series ? "clock" : "stamped";
 }
 
+/** Whether an object has the fields of a series, and so is no annuity. */
+export const isSeriesObject = (object) => ["start", "values", "default", "bands", "history", "prior"].some((field) => field in object);
+
 /** NaN stands for whatever a draft does not yet say, or the service will forecast. True and false are 1 and 0. A step `takes` the "mean", "highest" or "lowest". */
 export function valuesOf(series, clock, takes = "mean") {
   const numeric = (value) => (typeof value === "number" || typeof value === "boolean" ? Number(value) : NaN);

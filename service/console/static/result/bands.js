@@ -17,6 +17,7 @@ const LOOKS = {
   converters: { tints: ["converter-1", "converter-2"], takes: ", input" },
   storage: { tints: ["storage-1", "storage-2"], gives: ", discharging", takes: ", charging" },
   flexible_loads: { tints: ["load-1", "load-2", "load-3"] },
+  priced_loads: { tints: ["load-3", "load-2"] },
   grid: { tints: ["link"], gives: " import", takes: " export" },
   lines: { tints: ["tier-3", "tier-1", "tier-4"], gives: ", in", takes: ", out" },
   unserved: { tints: ["bad"], look: "hatch" },

@@ -6,6 +6,10 @@ import { added, assetsOf, entry, mainBus } from "../lib/problem.js";
 import { valuesOf } from "../lib/series.js";
 
 const negated = (values) => values.map((value) => -value);
+const draws = ({ bus }, { power }, { main }) => [[bus ?? main, negated(power)]];
+
+/** Lists of a problem that a schedule has too, but that hold no flows. */
+const NO_FLOWS = ["buses", "reserves"];
 
 /**
  * What each kind gives to which bus, as `[bus, powers]` pairs. A kind that is not listed supplies its own bus.
@@ -15,7 +19,8 @@ const TERMINALS = {
   generators: ({ name, bus, byproduct }, { power }, { main, schedule }) =>
     [[bus ?? main, power], ...(byproduct ? [[byproduct.bus, schedule.byproducts[name]]] : [])],
   cogenerators: ({ bus, heat_bus }, { power, heat }, { main }) => [[bus ?? main, power], [heat_bus, heat]],
-  flexible_loads: ({ bus }, { power }, { main }) => [[bus ?? main, negated(power)]],
+  flexible_loads: draws,
+  priced_loads: draws,
   converters({ from, to, efficiency }, { power }, { clock }) {
     const ratios = valuesOf(efficiency ?? 1, clock);
     return [
@@ -34,7 +39,7 @@ export function flowsOf(problem, schedule, clock) {
     const terminals = entry(TERMINALS, kind)?.(asset, series, site) ?? [[asset.bus ?? site.main, series.power]];
     return { ...series, kind, noun: words(nounOf(kind)), name: asset.name, asset, running: entry(schedule.running, asset.name), terminals };
   };
-  const kinds = Object.keys(schedule).filter((kind) => kind !== "buses");
+  const kinds = Object.keys(schedule).filter((kind) => !NO_FLOWS.includes(kind));
   const assets = kinds.flatMap((kind) => assetsOf(problem, kind).map((asset) => flow(kind, asset, schedule[kind][asset.name])));
   const grid = problem.grid ? [flow("grid", { ...problem.grid, name: "Grid" }, schedule.grid)] : [];
   return [...assets, ...grid, ...imbalances(schedule, site)];

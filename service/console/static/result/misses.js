@@ -12,18 +12,23 @@ const KINDS = {
   emission_cap: ["Emission cap exceeded", "emission"], final_charge: ["Final charge missed", "energy"],
   charge_target: ["Charge target missed", "energy"], flexible_load: ["Flexible load not fully served", "energy"],
   ramp: ["Ramp limit exceeded", "power"], must_run: ["Off when it must run", "hours"], soc_min: ["Below its lowest charge", "energy"],
+  overload: ["Line overloaded", "power"],
 };
 
 /** Whether a miss lasts through its step. Any other is due at the step's end. */
 const lasts = (kind) => ["power", "hours"].includes(entry(KINDS, kind)?.[1]);
 
-/** Runs of missed steps, `{ kind, name, first, last, amounts }`. Load shed at a price is no miss to the solver, but is one here. */
+/** Runs of missed steps, `{ kind, name, first, last, amounts }`. What gives way at a price is no miss to the solver, but is one here. */
 export function shortcomingsOf({ problem, result, schedule, demand }) {
   const buses = busesOf(schedule, mainBus(problem));
   const noise = 1e-6 * Math.max(1, peak(demand));
   const shed = buses.flatMap(([bus, { unserved }]) =>
     (unserved ?? []).flatMap((amount, step) => (amount > noise ? [{ kind: "shortfall", name: buses.length > 1 ? bus : null, step, amount }] : [])));
-  return runsOf([...shed, ...(result.misses ?? []).filter(({ kind }) => kind !== "shortfall" || shed.length === 0)]);
+  const paidFor = (kind, name, amounts) => amounts.flatMap((amount, step) => (amount > noise ? [{ kind, name, step, amount }] : []));
+  const overloads = Object.entries(schedule.overloads ?? {}).flatMap(([line, amounts]) => paidFor("overload", line, amounts));
+  const short = assetsOf(problem, "reserves").filter(({ shortfall_cost }) => shortfall_cost != null)
+    .flatMap(({ name }) => paidFor("reserve", name, schedule.reserves[name].shortfall));
+  return runsOf([...shed, ...overloads, ...short, ...(result.misses ?? []).filter(({ kind }) => kind !== "shortfall" || shed.length === 0)]);
 }
 
 export function runsOf(misses) {

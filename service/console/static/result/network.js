@@ -13,12 +13,14 @@ import { busesOf } from "./flows.js";
 
 const MOST_NAMED = 3;
 const MOST_BARS = 30;
+const OVERLOADED = 1.005;
 
 /** Each line with its `shares` of its limit, the most loaded first, and the step in which that is `worst`. */
 function linesOf({ flows, clock }) {
   const lines = flows.filter((flow) => flow.kind === "lines").map(({ name, asset, power }) => {
     const limits = valuesOf(asset.limit ?? Infinity, clock, "lowest");
-    const shares = power.map((flow, step) => (limits[step] > 0 ? Math.abs(flow) / limits[step] : 1));
+    const available = valuesOf(asset.available ?? true, clock);
+    const shares = power.map((flow, step) => (limits[step] > 0 ? Math.abs(flow) / limits[step] : available[step]));
     const loads = asset.limit == null ? power.map(Math.abs) : shares;
     const worst = loads.indexOf(peak(loads));
     const hoursFull = clock.energy(shares.map((share) => share >= FULL));
@@ -37,7 +39,7 @@ export function linesCard(plan) {
   const isTimed = clock.steps > 1;
   const element = card(
     heading("Lines", isTimed ? "The most loaded first, each at its most loaded step." : "The most loaded first."),
-    h("p", null, congestion(full, lines)),
+    h("p", null, congestion(full, lines), worstOutage(plan)),
     isTimed && limited.length > 0 && h("div", { class: "chart" }, heatmap("Line loading", limited, timeline, {
       reading: (line, step) => [line.name, `${number(line.power[step])} ${units.power} · ${percent(line.shares[step], 2)}`],
       key: [["Lightly loaded", "output-low"], ["Heavily loaded", "output-high"], ["Full", "series-3"]], tints: { full: "series-3" },
@@ -47,7 +49,7 @@ export function linesCard(plan) {
       {
         title: "Loading", value: ({ most }) => most,
         show: (most) => (most === null ? h("span", { class: "off" }, "no limit")
-          : meter(most, most >= FULL ? h("strong", null, "Full") : `${Math.min(99, Math.round(100 * most))}%`, most >= FULL ? "full" : undefined)),
+          : meter(Math.min(most, 1), most >= FULL ? h("strong", null, most > OVERLOADED ? `${Math.round(100 * most)}%` : "Full") : `${Math.min(99, Math.round(100 * most))}%`, most >= FULL ? "full" : undefined)),
       },
       { title: "Flow", unit: units.power, value: (line) => line.power[line.worst], show: power },
       { title: "Limit", unit: units.power, value: (line) => line.limits[line.worst], show: power },
@@ -69,6 +71,12 @@ function congestion(full, lines) {
   const more = full.length > MOST_NAMED ? ` and ${full.length - MOST_NAMED} more` : "";
   const names = full.slice(0, MOST_NAMED).map(({ name }) => name).join(", ");
   return [h("strong", null, `${number(full.length)} of ${count(lines.length, "line")} ${full.length === 1 ? "is" : "are"} full: ${names}${more}.`), consequence];
+}
+
+/** The loadings are those before any outage, so a line may bind without being full. */
+function worstOutage({ result, point }) {
+  const [worst] = (point === result.compromise && result.binding_outages) || [];
+  return worst && ` Outages limit the plan, most of all that of ${worst.outage}, which would load ${worst.line}.`;
 }
 
 export function busesCard({ problem, schedule, flows, units, clock, kind }) {

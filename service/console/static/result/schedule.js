@@ -30,6 +30,10 @@ export function scheduleCard({ problem, schedule, flows, units, clock }, downloa
       ? [column("Demand", units.power, schedule.demand, power), demands.map(([name, values]) => column(`Demand: ${name}`, units.power, values, power))]
       : column("Demand, all buses", units.power, added([schedule.demand, ...demands.map(([, values]) => values)], clock.steps), power),
     [...byKind(flows)].map(ofKind),
+    Object.entries(schedule.reserves ?? {}).map(([name, { awards, price }]) => [
+      column(`Reserve: ${name}`, units.power, added(Object.values(awards), clock.steps), power),
+      column(`Reserve price: ${name}`, `per ${units.power} and hour`, price),
+    ]),
     column("Cost", units.currency, schedule.cost),
     Object.entries(schedule.emissions).map(([name, values]) => column(name, `${units.emission} emitted`, values)),
     priced.slice(0, priced.length <= MOST_BUSES ? MOST_BUSES : 1)

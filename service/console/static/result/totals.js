@@ -6,7 +6,10 @@ import { entry } from "../lib/problem.js";
 import { valuesOf } from "../lib/series.js";
 import { meter, table } from "../lib/table.js";
 
-const SOURCES = { grid: "Grid, net", storage: "Storage wear", emissions: "Emission prices", unserved: "Unserved demand", stored_energy: "Stored energy used" };
+const SOURCES = {
+  grid: "Grid, net", storage: "Storage wear", emissions: "Emission prices", unserved: "Unserved demand", stored_energy: "Stored energy used",
+  reserves: "Reserve awards",
+};
 
 export const sourceName = (source) => entry(SOURCES, source) ?? words(source);
 
