@@ -110,7 +110,7 @@ def network_tables(result: Result) -> Iterator[str]:
                 (*max((abs(flow) / limit if limit else 1, flow, limit) for flow, limit in steps), name)
             )
     rows = [
-        [name, "full" if share > 1 - 1e-5 else f"{share:.1%}", figure(flow, 5), figure(limit, 5)]
+        [name, "full" if abs(share - 1) < 1e-5 else f"{share:.1%}", figure(flow, 5), figure(limit, 5)]
         for share, flow, limit, name in sorted(loads, reverse=True)[:MOST_ROWS]
     ]
     if rows:

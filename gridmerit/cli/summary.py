@@ -8,6 +8,7 @@ from gridmerit.cli.bill import bill_table, is_plain, trade_text
 from gridmerit.cli.misses import miss_lines, with_shed_load
 from gridmerit.cli.operation import control_table, forecast_table
 from gridmerit.cli.schedules import front_table, network_tables, schedule_tables
+from gridmerit.cli.security import paid_for, security_tables
 from gridmerit.cli.terminal import figure, money, percent, table
 from gridmerit.cli.times import edge_labels
 from solvers import Result
@@ -33,6 +34,7 @@ def result_text(result: Result, problem: Problem, wants_baseline: bool, width: i
         *forecast_table(result, problem),
         *schedule_tables(result, width),
         *network_tables(result),
+        *security_tables(result),
         *front_table(result),
         _labelled(list(_method(result)), width),
     ]
@@ -69,6 +71,8 @@ def _service(result: Result, problem: Problem) -> Iterator[tuple[str, str]]:
         yield "Served", "all demand, and nothing is missed"
     for i, line in enumerate(lines):
         yield "" if i else "MISSED", line
+    for i, line in enumerate(paid_for(result, problem)):
+        yield "" if i else "Paid for", line
 
 
 def _costs(result: Result, billed: list[BillLine], wants_baseline: bool) -> Iterator[tuple[str, str]]:
