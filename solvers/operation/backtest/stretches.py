@@ -15,7 +15,6 @@ from solvers.verifier import audit
 #: The verifier's rules that are aims and not limits: breaking one is a miss of this kind.
 _AIMS: dict[str, MissKind] = {
     "reserve": "reserve",
-    "requirement": "reserve",
     "soc_target": "charge_target",
     "soc_final": "final_charge",
 }
