@@ -7,8 +7,9 @@ from solvers.planning.memory import solve_bytes
 from solvers.schema.base import MAX_ASSETS, MAX_STEPS, refuse
 from solvers.schema.horizon import count_back, seconds_between
 from solvers.schema.network import MAX_BUSES, MAX_LINES
-from solvers.schema.problem import ASSET_FIELDS
+from solvers.schema.problem import ASSET_FIELDS, Problem
 from solvers.schema.request import EXACT_METHODS, Question, Request, Solver
+from solvers.schema.reserves import offers_of
 from solvers.schema.series import MAX_BANDS
 from solvers.schema.study import StudyRequest
 from solvers.schema.verification import MAX_MISSES
@@ -93,9 +94,16 @@ def check_size(size: int, limits: Limits, place: str) -> None:
     within(limits, "max_problem_size", f"{place}/problem", "Steps x assets, buses and lines", size)
 
 
+def _awards(problem: Problem) -> int:
+    return problem.steps * sum(len(offers_of(problem, product)) for product in problem.reserves)
+
+
 def check_question(question: Question, limits: Limits, place: str = "") -> None:
     size = question.problem.size()
     check_size(size, limits, place)
+    within(
+        limits, "max_problem_size", f"{place}/problem/reserves", "Steps x offers", _awards(question.problem)
+    )
     if points := question.objective.points:
         what = f"{FRONT_POINT_WEIGHT} x points x steps x assets"
         within(

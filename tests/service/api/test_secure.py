@@ -3,6 +3,8 @@
 import pytest
 
 from tests.cases.requests import secure_day
+from tests.cases.tiny_sites import unit
+from tests.support.jobs import refused
 
 NEW_FIELDS = ("priced_loads", "reserves", "overloads", "binding_outages", "contingencies", "emergency_limit")
 
@@ -33,6 +35,13 @@ def test_a_request_without_them_gets_none_of_them(quick):
     path = quick.solve({"problem": problem})["links"]["self"]
     for text in (quick.client.get(path).text, quick.client.get(f"{path}/request").text):
         assert [field for field in (*NEW_FIELDS, "overload_cost") if field in text] == []
+
+
+def test_more_offers_than_the_size_limit_are_refused(idle):
+    units = [unit(f"G{i}", 0, 1) for i in range(100)]
+    products = [{"name": f"R{k}", "requirement": 1} for k in range(101)]
+    request = {"problem": {"demand": [1] * 100, "generators": units, "reserves": products}}
+    assert "MAX_PROBLEM_SIZE" in refused(idle.client.post("/v1/jobs", json=request), 422, "/problem/reserves")
 
 
 def test_a_study_refuses_by_name_what_one_of_its_solvers_does_not_take(quick):
