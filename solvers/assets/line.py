@@ -43,15 +43,15 @@ class LinesAsset(Asset):
     def __init__(self, problem: Problem, builder: "Builder") -> None:
         super().__init__(problem)
         for line in problem.lines:
-            ends = builder.bus(line.from_bus), builder.bus(line.to_bus)
             spec = LineSpec(
-                *ends,
-                reactance=line.reactance,
-                shift=line.shift,
-                limit=line.limit,
-                emergency_limit=line.emergency_limit,
-                overload_cost=line.overload_cost,
-                available=line.available,
+                builder.bus(line.from_bus),
+                builder.bus(line.to_bus),
+                line.reactance,
+                line.shift,
+                line.limit,
+                line.emergency_limit,
+                line.overload_cost,
+                line.available,
             )
             builder.wiring.add_line(spec)
         self._outages = outages_of(problem)

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats, Ints, sums_by
-from solvers.core.outages import Outages
+from solvers.core.outages import Check, Outages
 from solvers.core.topology import NEGLIGIBLE, Lines, Topology, components
 from solvers.schema.features import Feature
 
 INTACT = -1  # in place of an outage
-_MOST_FACTORS_KEPT = 30_000_000
+_MOST_FACTORS_KEPT = 40_000_000
 
 
 class LineLimits(NamedTuple):
@@ -81,28 +81,26 @@ class Network:
 
     def flows(self, injections: Floats) -> Floats:
         """(T, L) from each bus's supply less its load, (T, B)."""
+        if len(self.periods) == 1:
+            return self.periods[0].topology.flows(injections)
         flows = np.empty(self.lines.limit.shape)
         for steps, topology in self.periods:
             flows[steps] = topology.flows(injections[steps])
         return flows
 
-    def after_outages(self, flows: Floats, level: Floats) -> tuple[Floats, Ints]:
+    def after_outages(self, flows: Floats, level: Floats, check: Check = lambda: None) -> tuple[Floats, Ints]:
         """(T, L) twice: each line's largest flow after any outage, and that outage, if it reaches a level."""
         worst, outage = np.zeros(flows.shape), np.full(flows.shape, INTACT)
         for (steps, _), study in zip(self.periods, self.studies, strict=False):
-            worst[steps], outage[steps] = study.worst(flows[steps], level[steps])
+            worst[steps], outage[steps] = study.worst(flows[steps], level[steps], check)
         return worst, outage
 
-    def excess(self, flows: Floats, after: Floats | None = None) -> Floats:
-        """(T, L): how far each line is over a limit, before or after the worst outage; 0 if it is not."""
+    def excess(self, flows: Floats, after: Floats) -> Floats:
+        """(T, L): how far each line is over a limit, before or after its worst outage; 0 if it is not."""
         excess = (np.abs(flows) - self.lines.limit).clip(0)
-        if not len(self.outages):
-            return excess
-        if after is None:
-            after = self.after_outages(flows, self.lines.emergency_limit + excess)[0]
-        return np.maximum(excess, np.abs(after) - self.lines.emergency_limit)
+        return np.maximum(excess, np.abs(after) - self.lines.emergency_limit) if len(self.outages) else excess
 
-    def reaching(self, flows: Floats, margin: Floats | float) -> tuple[LineLimits, Ints]:
+    def reaching(self, flows: Floats, margin: Floats | float, check: Check) -> tuple[LineLimits, Ints]:
         """The limits that these flows come within a margin of, or pass, and the sign of the flow at each.
 
         The margin is one number or (T, L).
@@ -111,7 +109,7 @@ class Network:
         step, line = np.nonzero((np.abs(flows) >= lines.limit - margin) & lines.available)
         found = [(step, line, np.full(len(step), INTACT), flows[step, line])]
         for (steps, _), study in zip(self.periods, self.studies, strict=False):
-            for after in study.reaching(flows[steps], level[steps]):
+            for after in study.reaching(flows[steps], level[steps], check):
                 own = steps[after.steps]
                 t, pair = np.nonzero(np.abs(after.flow) >= level[own].take(after.line, axis=1))
                 found.append((own[t], after.line[pair], after.outage[pair], after.flow[t, pair]))
@@ -147,6 +145,8 @@ class Network:
 
     def _after_outages(self, limits: LineLimits) -> Iterator[tuple[int, Ints]]:
         """Each period, with the places of its limits that hold after an outage."""
+        if not len(self.outages):
+            return
         period = np.where(limits.outage == INTACT, -1, self._period_of[limits.step])
         for k in np.unique(period[period >= 0]).tolist():
             yield k, np.flatnonzero(period == k)
@@ -170,19 +170,20 @@ class Network:
 
         Many limits differ only in their step, so this is a table and each limit's row in it.
         """
-        from scipy import sparse
-
         period = self._period_of[limits.step]
         key = (period * len(self.lines.origin) + limits.line) * (len(self.outages) + 1) + limits.outage
         _, first, place = np.unique(key, return_index=True, return_inverse=True)
         table = np.zeros((len(first), len(self.island[buses])))
-        for k in np.unique(period).tolist():
-            own = np.flatnonzero(period[first] == k)
-            limit, line, share = self.terms(limits.chosen(first[own]))
-            used, column = np.unique(line, return_inverse=True)
-            shares = sparse.csr_array((share, (limit, column)), shape=(len(own), len(used)))
-            table[own] = shares @ self.periods[k].topology.shift_factors(used)[:, buses]
-        table[np.abs(table) < NEGLIGIBLE] = 0
+        for k in set(period[first].tolist()):
+            own, topology = np.flatnonzero(period[first] == k), self.periods[k].topology
+            kinds = limits.chosen(first[own])
+            table[own] = topology.shift_factors(kinds.line, buses)
+            if (after := np.flatnonzero(kinds.outage != INTACT)).size:
+                pair, lost, share = self.studies[k].shares(kinds.line[after], kinds.outage[after])
+                taken_over = share[:, None] * topology.shift_factors(lost, buses)
+                table[own[after]] += np.add.reduceat(taken_over, np.searchsorted(pair, np.arange(len(after))))
+        if len(self.outages):
+            table[np.abs(table) < NEGLIGIBLE] = 0
         return table, place
 
     def by_line(self, limits: LineLimits, weights: Floats) -> Floats:

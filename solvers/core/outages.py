@@ -3,13 +3,16 @@
 After an outage, a line carries its own flow and a share of what each lost line carried.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
 from solvers.core.topology import NEGLIGIBLE, Topology, components
+
+#: Called now and then in long work, which it may end by raising.
+Check = Callable[[], object]
 
 _AT_ONCE = 2_000_000  # entries of a table
 #: If less of a transfer than this goes round the lost lines, dividing by it would lose too many digits.
@@ -28,7 +31,7 @@ class After(NamedTuple):
 class Outages:
     """Of all the sets of lines that may be `lost`, those that leave a topology's islands whole are `studied`.
 
-    Their factors are kept if there are no more than `room` of them, and are otherwise worked out each time.
+    Up to `room` of their factors are kept, and the rest are worked out each time.
     """
 
     def __init__(self, topology: Topology, lost: Sequence[Ints], room: int) -> None:
@@ -48,8 +51,10 @@ class Outages:
         #: Each line that an outage loses is a "cause", and an outage's causes follow one another.
         self._line, self._count = line[~splits[owner]], count * ~splits
         self._first = self._count.cumsum() - self._count
-        self._table: Floats | None = None
-        self._fits = len(self._line) * len(lines.origin) <= room
+        block = self._count[self.studied].cumsum() // max(_AT_ONCE // len(lines.origin), 1)
+        self._blocks = np.split(self.studied, np.flatnonzero(np.diff(block)) + 1) if block.size else []
+        self._kept: dict[int, Floats] = {}
+        self._room = room
 
     def _causes(self, outages: Ints) -> tuple[Ints, Ints]:
         """For each cause of these outages: its outage's place among them, and its own among all causes."""
@@ -57,20 +62,14 @@ class Outages:
         owner = np.repeat(np.arange(len(outages)), count)
         return owner, np.arange(len(owner)) + (self._first[outages] - count.cumsum() + count)[owner]
 
-    def _blocks(self, outages: Ints) -> list[Ints]:
-        size = max(_AT_ONCE // len(self._topology.present), 1)
-        block = self._count[outages].cumsum() // size
-        return np.split(outages, np.flatnonzero(np.diff(block)) + 1) if outages.size else []
-
-    def _factors(self, outages: Ints) -> Floats:
-        """(causes, L): the share of each lost line's flow that each line takes over."""
-        if not self._fits:
-            return self._worked_out(outages)
-        if self._table is None:
-            self._table = np.concatenate([self._worked_out(block) for block in self._blocks(self.studied)])
-        causes = self._causes(outages)[1]
-        in_a_row = causes[-1] - causes[0] == len(causes) - 1
-        return self._table[causes[0] : causes[-1] + 1] if in_a_row else self._table[causes]
+    def _factors(self, k: int) -> Floats:
+        """(causes, L) for one block: the share of each lost line's flow that each line takes over."""
+        if k in self._kept:
+            return self._kept[k]
+        factors = self._worked_out(self._blocks[k])
+        if factors.size <= self._room:
+            self._kept[k], self._room = factors, self._room - factors.size
+        return factors
 
     def _worked_out(self, outages: Ints) -> Floats:
         """Losing lines is like sending power across their ends, just so much that they carry all of it."""
@@ -99,13 +98,15 @@ class Outages:
         """What lines take over in these pairs, as triplets: the pair, the lost line, and the share."""
         pair, cause = self._causes(outage)
         share = np.zeros(len(pair))
-        for block in self._blocks(np.unique(outage)):
+        for k, block in enumerate(self._blocks):
             own = np.flatnonzero((block[0] <= outage[pair]) & (outage[pair] <= block[-1]))
-            place = np.searchsorted(self._causes(block)[1], cause[own])
-            share[own] = self._factors(block)[place, line[pair[own]]]
+            if own.size:
+                outages = block if k in self._kept else np.unique(outage[pair[own]])
+                factors = self._kept[k] if k in self._kept else self._worked_out(outages)
+                share[own] = factors[np.searchsorted(self._causes(outages)[1], cause[own]), line[pair[own]]]
         return pair, self._line[cause], share
 
-    def reaching(self, flows: Floats, level: Floats) -> Iterator[After]:
+    def reaching(self, flows: Floats, level: Floats, check: Check) -> Iterator[After]:
         """Every pair whose flow comes up to the level in some step, among others. Both tables are (N, L).
 
         Of the outages that leave a line as it is, one stands for the rest.
@@ -114,8 +115,9 @@ class Outages:
         most, room = carried.max(axis=0), (level - carried).min(axis=0)
         room[~self._topology.present] = np.inf
         full = np.flatnonzero(room <= 0)
-        for block in self._blocks(self.studied):
-            factors, count = self._factors(block), self._count[block]
+        for k, block in enumerate(self._blocks):
+            check()
+            factors, count = self._factors(k), self._count[block]
             lost, first = self._line[self._causes(block)[1]], count.cumsum() - count
             swing = np.abs(factors)
             swing *= most[lost, None] + np.finfo(float).tiny / NEGLIGIBLE
@@ -139,13 +141,13 @@ class Outages:
                 after += flows[steps].take(line, axis=1)
                 yield After(steps, line, block[place], after)
 
-    def worst(self, flows: Floats, level: Floats) -> tuple[Floats, Ints]:
+    def worst(self, flows: Floats, level: Floats, check: Check) -> tuple[Floats, Ints]:
         """(N, L) twice: each line's largest flow after any outage, and that outage.
 
         Where the flow stays under the level, they may be those of a milder one, or 0 and -1.
         """
         worst, outage = np.zeros(flows.shape), np.full(flows.shape, -1)
-        for after in self.reaching(flows, level):
+        for after in self.reaching(flows, level, check):
             lines, first, place = np.unique(after.line, return_index=True, return_inverse=True)
             size = np.abs(after.flow)
             largest = np.maximum.reduceat(size, first, axis=1)

@@ -34,36 +34,46 @@ class Topology:
     """
 
     def __init__(self, buses: int, lines: Lines, present: Bools) -> None:
-        from scipy import sparse
         from scipy.sparse.linalg import splu
 
         self.buses, self.lines, self.present = buses, lines, present
         self.island = components(buses, lines.origin[present], lines.end[present])
         self.others = np.flatnonzero(_first_of_each(self.island) != np.arange(buses))
         self._factors: dict[int, Floats] = {}
-        incidence = _incidence(buses, lines.origin, lines.end, present.astype(float))
-        self.incidence = incidence[:, self.others]
         tied = present & (lines.reactance == 0)
         susceptance = np.divide(1, lines.reactance, out=np.zeros(len(tied)), where=present & ~tied)
         #: That of an ordinary line.
-        self.typical_susceptance = float(np.median(np.abs(susceptance[susceptance != 0]).tolist() or 1))
+        self.typical_susceptance = _middle(np.abs(susceptance[susceptance != 0]))
+        self.incidence = self._across(lines.origin, lines.end, present.astype(float))
         if tied.any():
-            per_angle, self.idle = self._with_ties(incidence, tied, susceptance)
+            self.flow_per_angle, self.idle = self._with_ties(tied, susceptance)
         else:
-            per_angle, self.idle = sparse.diags_array(susceptance) @ incidence, -lines.shift * susceptance
-        self.flow_per_angle = per_angle.tocsr()[:, self.others]
-        self._idle_injection = self.incidence.T @ self.idle
+            self.flow_per_angle = self._across(lines.origin, lines.end, susceptance)
+            self.idle = -lines.shift * susceptance
+        transposed = self.incidence.T
+        self._idle_injection = transposed @ self.idle
         if not self.others.size:
             return
         try:
-            self._solver = splu((self.incidence.T @ self.flow_per_angle).tocsc(), permc_spec="MMD_AT_PLUS_A")
+            self._solver = splu((transposed @ self.flow_per_angle).tocsc(), permc_spec="MMD_AT_PLUS_A")
             least_pivot = np.abs(self._solver.U.diagonal()).min() if (susceptance < 0).any() else np.inf
         except RuntimeError:
             least_pivot = 0.0
         if least_pivot == 0 or least_pivot * (np.abs(lines.reactance).max() or 1) < _SINGULAR:
             _undefined("The negative reactances in lines cancel the others")
 
-    def _with_ties(self, incidence: Any, tied: Bools, susceptance: Floats) -> tuple[Any, Floats]:
+    def _across(self, origin: Ints, end: Ints, weight: Floats) -> Any:
+        """(L, others), sparse: each line's weight at its origin, and the negative at its end."""
+        from scipy import sparse
+
+        place = np.full(self.buses, -1)
+        place[self.others] = np.arange(len(self.others))
+        columns, values = np.column_stack([place[origin], place[end]]), np.outer(weight, [1, -1])
+        kept = (columns >= 0) & ((weight != 0) & (origin != end))[:, None]
+        starts = np.append(0, kept.sum(axis=1).cumsum())
+        return sparse.csr_array((values[kept], columns[kept], starts), shape=(len(origin), len(self.others)))
+
+    def _with_ties(self, tied: Bools, susceptance: Floats) -> tuple[Any, Floats]:
         """Buses that lines without reactance join have their first bus's angle, less the shifts between.
 
         That leaves each of the rest an unknown to spare. It drives the flows among them, as an angle would
@@ -76,14 +86,14 @@ class Topology:
         leader = _first_of_each(components(buses, lines.origin[tied], lines.end[tied]))
         follows, offset = leader != np.arange(buses), np.zeros(buses)
         if (shift := lines.shift[tied]).any():
-            ties = incidence[tied][:, follows]
+            ties = self.incidence[tied][:, follows[self.others]]
             offset[follows] = splu((ties.T @ ties).tocsc()).solve(ties.T @ shift)
             if np.abs(ties @ offset[follows] - shift).max() > _SAME_ANGLE:
                 _undefined("The shifts around a loop of lines with a reactance of 0 do not cancel")
-        between = _incidence(buses, leader[lines.origin], leader[lines.end], susceptance)
-        within = sparse.diags_array(self.typical_susceptance * tied) @ incidence
-        per_angle = between + within @ sparse.diags_array(1.0 * follows)
-        return per_angle, (incidence @ offset - lines.shift) * susceptance
+        between = self._across(leader[lines.origin], leader[lines.end], susceptance)
+        within = self._across(lines.origin, lines.end, np.where(tied, self.typical_susceptance, 0.0))
+        per_angle = between + within @ sparse.diags_array(1.0 * follows[self.others])
+        return per_angle, (offset[lines.origin] - offset[lines.end] - lines.shift) * susceptance
 
     def _solve(self, given: Floats, trans: str = "N") -> Floats:
         return self._solver.solve(given, trans) if self.others.size else given
@@ -109,14 +119,14 @@ class Topology:
         summed[:, self.others] = self._solve(self.flow_per_angle.T @ by_line.T, "T").T
         return summed
 
-    def shift_factors(self, lines: Ints) -> Floats:
-        """(lines, B): each line's added flow for one unit of power added at each bus."""
-        if new := [line for line in np.unique(lines).tolist() if line not in self._factors]:
+    def shift_factors(self, lines: Ints, buses: Any = slice(None)) -> Floats:
+        """(lines, buses): each line's added flow for one unit of power added at each bus."""
+        if new := sorted(set(lines.tolist()) - self._factors.keys()):
             factors = np.zeros((len(new), self.buses))
             factors[:, self.others] = self._solve(self.flow_per_angle[new].toarray().T, "T").T
             factors[np.abs(factors) < NEGLIGIBLE] = 0
             self._factors.update(zip(new, factors, strict=True))
-        return np.array([self._factors[line] for line in lines.tolist()]).reshape(-1, self.buses)
+        return np.array([self._factors[line][buses] for line in lines.tolist()])
 
     def without(self, lost: Ints) -> "Topology":
         present = self.present.copy()
@@ -138,14 +148,8 @@ def _first_of_each(component: Ints) -> Ints:
     return np.unique(component, return_index=True)[1][component]
 
 
-def _incidence(buses: int, origin: Ints, end: Ints, weight: Floats) -> Any:
-    """(L, B), sparse: each line's weight at its origin, and the negative at its end."""
-    from scipy import sparse
-
-    places = np.tile(np.arange(len(origin)), 2), np.concatenate([origin, end])
-    matrix = sparse.csr_array((np.concatenate([weight, -weight]), places), shape=(len(origin), buses))
-    matrix.eliminate_zeros()
-    return matrix
+def _middle(sizes: Floats) -> float:
+    return float(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2]) if sizes.size else 1.0
 
 
 def _undefined(cause: str) -> NoReturn:

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import Floats, gather, gather_series
+from solvers.core.arrays import Floats, gather
 from solvers.core.network import Network
 from solvers.core.specs import Series
 from solvers.core.topology import Lines
 
 
-@dataclass(slots=True)
-class LineSpec:
+class LineSpec(NamedTuple):
     origin: int
     end: int
     reactance: float
@@ -21,7 +20,7 @@ class LineSpec:
     limit: Series | None = None
     emergency_limit: Series | None = None  # if absent, the limit
     overload_cost: float | None = None  # per energy; if absent, the limits are firm
-    available: bool | Sequence[bool] = True
+    available: bool | list[bool] = True
 
 
 class Wiring:
@@ -40,29 +39,43 @@ class Wiring:
         return len(self._outages) - 1
 
     def network(self) -> Network:
-        specs = self._lines
-        limit = emergency_limit = gather_series(specs, "limit", self._steps, math.inf)
+        if not self._lines:
+            return Network(self._buses, _no_lines(self._steps))
+        by_field = zip(*self._lines, strict=True)
+        origin, end, reactance, shift, limits, emergency_limits, costs, available = by_field
+        limit = emergency_limit = self._table(limits, math.inf)
         if self._outages:
-            stated = gather_series(specs, "emergency_limit", self._steps, math.nan)
-            emergency_limit = np.where(np.isnan(stated), limit, stated)
-        available = np.ones(limit.shape, dtype=bool)
-        for index, spec in enumerate(specs):
-            if spec.available is not True:
-                available[:, index] = spec.available
+            emergency_limit = self._table(emergency_limits, limit)
         lines = Lines(
-            origin=gather(specs, "origin", np.int64),
-            end=gather(specs, "end", np.int64),
-            reactance=gather(specs, "reactance"),
-            shift=gather(specs, "shift"),
+            origin=np.array(origin, dtype=np.int64),
+            end=np.array(end, dtype=np.int64),
+            reactance=np.array(reactance, dtype=float),
+            shift=np.array(shift, dtype=float),
             limit=limit,
             emergency_limit=emergency_limit,
-            available=available,
-            soft=np.array([spec.overload_cost is not None for spec in specs], dtype=bool),
+            available=self._table(available, 1.0) > 0,
+            soft=~np.isnan(np.array(costs, dtype=float)),
         )
         return Network(self._buses, lines, [np.array(sorted(set(each))) for each in self._outages])
+
+    def _table(self, series: Sequence[Any], absent: Floats | float) -> Floats:
+        """(T, L). Thousands of lines mostly have one value each, and those are taken all at once."""
+        varying = [index for index, values in enumerate(series) if isinstance(values, list)]
+        single = list(series)
+        for index in varying:
+            single[index] = None
+        table = np.tile(np.array(single, dtype=float), (self._steps, 1))
+        for index in varying:
+            table[:, index] = series[index]
+        return np.where(np.isnan(table), absent, table)
 
     def overload_costs(self) -> Floats:
         """(L,), per energy; 0 for a line whose limits are firm. Empty if they all are."""
         if all(line.overload_cost is None for line in self._lines):
             return np.zeros(0)
         return gather(self._lines, "overload_cost", absent=0.0)
+
+
+def _no_lines(steps: int) -> Lines:
+    ends, numbers, limits = np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros((steps, 0))
+    return Lines(ends, ends, numbers, numbers, limits, limits, limits > 0, numbers > 0)

@@ -7,11 +7,15 @@ import numpy as np
 from solvers.core.arrays import Bools, Floats
 from solvers.core.run import Run
 from solvers.methods.backends import apart, conic, log
+from solvers.methods.backends.matrix import Matrix
 from solvers.methods.backends.scaling import Reduced, Solution, compressed
 from solvers.methods.backends.supervision import prepared, supervised
 
 _ACCURACY = 1e-11
 _SNAP = 1e-7
+#: For a mesh: a weight on the costs, and a regularisation. More of that is steadier, and less is more exact.
+_ATTEMPTS = (1 / 4, 4e-8), (1 / 4, 1e-8), (1 / 32, 1e-8), (1.0, 1e-7), (1 / 32, 1e-7), (1 / 256, 1e-8)
+_SMALL_ERROR, _WORST_ERROR = 3e-8, 1e-6
 #: In entries. Up to the first a solve is over in milliseconds, and from the second it gets its own process.
 _BRIEF, _SLOW_TO_SET_UP = 10_000, 250_000
 _SETTINGS: dict[str, Any] = {"presolve_enable": False, "max_threads": 1, "direct_solve_method": "qdldl"}
@@ -20,8 +24,7 @@ _SIGNS = np.array([1.0, 1.0, -1.0])  # of an equation, an upper limit and a lowe
 
 
 def solve_quadratic(scaled: Reduced, run: Run, accuracy: float = _ACCURACY) -> Solution:
-    m, height = scaled.matrix, len(scaled.matrix.row_low)
-    entries = len(m.value) + 2 * len(m.low) + len(scaled.hessian.value)
+    entries = _entries(scaled)
     program, used = prepared(lambda: _conic_form(scaled), entries, run)
     # Iterative refinement takes a third of the time, and few programs need it.
     status, x, duals = _run(program, entries, run, accuracy, refine=False)
@@ -33,14 +36,55 @@ def solve_quadratic(scaled: Reduced, run: Run, accuracy: float = _ACCURACY) -> S
         return Solution("stopped")
     if status not in ("Solved", "AlmostSolved"):
         return Solution("failed")
+    return Solution("solved", *_point(scaled.matrix, used, x, duals))
 
-    z = np.zeros(used.shape)
+
+def solve_mesh(scaled: Reduced, run: Run) -> Solution:
+    """For a network's sparse form, whose free columns can make Clarabel stall just short of the optimum.
+
+    Whether it does depends on its regularisation, and on the size of the duals beside the flows. So several
+    of each are tried, and each answer is judged by its own error, whatever its status.
+    """
+    entries, best, least = _entries(scaled), Solution("failed"), _WORST_ERROR
+    ((*places, curvature), cost, *rows), used = prepared(lambda: _conic_form(scaled), entries, run)
+    for weight, regularisation in _ATTEMPTS:
+        program = (*places, weight * curvature), weight * cost, *rows
+        status, x, duals = _run(program, entries, run, _ACCURACY, refine=False, regularisation=regularisation)
+        if status in ("PrimalInfeasible", *_STOPPED):
+            return best if best.x is not None else Solution("stopped" if status in _STOPPED else "infeasible")
+        x, y = _point(scaled.matrix, used, x, duals / weight)
+        if (error := _error(scaled, x, y)) < least:
+            best, least = Solution("solved", x, y), error
+        if least <= _SMALL_ERROR:
+            break
+    return best
+
+
+def _entries(scaled: Reduced) -> int:
+    return len(scaled.matrix.value) + 2 * len(scaled.cost) + len(scaled.hessian.value)
+
+
+def _point(m: Matrix, used: Bools, x: Floats, duals: Floats) -> tuple[Floats, Floats]:
+    """With the duals of the rows."""
+    z, height = np.zeros(used.shape), len(m.row_low)
     z[used] = duals
     y = -_SIGNS @ z
     # An interior point only nears its bounds; a setpoint should sit on them.
     x = np.where(x - m.low < np.minimum(_SNAP, y[height:]).clip(1e-12), m.low, x)
     x = np.where(m.high - x < np.minimum(_SNAP, -y[height:]).clip(1e-12), m.high, x)
-    return Solution("solved", x, y[:height])
+    return x, y[:height]
+
+
+@np.errstate(all="ignore")  # a solve that broke down gives NaN, which is no small error
+def _error(scaled: Reduced, x: Floats, y: Floats) -> float:
+    """The larger of the most that a row is off, and the relative gap that the duals leave."""
+    m, gradient = scaled.matrix, scaled.cost + scaled.hessian.times(x)
+    activity, reduced = m.times(x), gradient - m.transpose_times(y)
+    bound, limit = np.where(reduced > 0, m.low, m.high), np.where(y > 0, m.row_low, m.row_high)
+    gap = np.abs(reduced) @ np.abs(x - np.where(np.isfinite(bound), bound, 0))
+    gap += np.abs(y) @ np.abs(np.where(np.isfinite(limit), activity - limit, 0))
+    off = np.maximum(m.row_low - activity, activity - m.row_high).max(initial=0)
+    return float(np.maximum(off, gap / (1 + np.abs(gradient) @ np.abs(x))))
 
 
 def _conic_form(scaled: Reduced) -> tuple[tuple, Bools]:
@@ -67,13 +111,13 @@ def _conic_form(scaled: Reduced) -> tuple[tuple, Bools]:
 
 
 def _run(
-    program: tuple, entries: int, run: Run, accuracy: float, *, refine: bool
+    program: tuple, entries: int, run: Run, accuracy: float, *, refine: bool, regularisation: float = 1e-8
 ) -> tuple[str, Floats, Floats]:
     """Raises `OutOfTime`. Clarabel swallows what a callback raises, so none runs on the caller's thread."""
     run.check()
     settings = _SETTINGS | dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), accuracy)
     settings |= {"iterative_refinement_enable": refine, "verbose": log.is_wanted()}
-    settings["time_limit"] = run.remaining()
+    settings |= {"time_limit": run.remaining(), "static_regularization_constant": regularisation}
     if entries <= _BRIEF:
         status, x, duals, text = conic.solve(program, settings)
     elif entries <= _SLOW_TO_SET_UP or not apart.is_possible():

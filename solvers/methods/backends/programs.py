@@ -8,6 +8,7 @@ import numpy as np
 from solvers.core.arrays import Floats
 from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
+from solvers.methods.backends.blocks import solve_in_parts
 from solvers.methods.backends.matrix import Matrix
 from solvers.methods.backends.scaling import Effort, Hessian, Reduced, Scaled, Solution, Start
 from solvers.methods.backends.supervision import prepared
@@ -38,27 +39,34 @@ def continuous(matrix: Matrix, cost: Floats, hessian: Hessian, run: Run) -> Solu
 def _continuous(scaled: Scaled, run: Run) -> Solution:
     if len(scaled.matrix.value) < _ENTRIES_TO_SPLIT:
         return scaled.solution(_solve(scaled, run))
-    from solvers.methods.backends.blocks import solve_in_parts
-
     return scaled.solution(solve_in_parts(scaled, lambda part: _solve(part, run), run.solved_parts))
 
 
+def _is_a_mesh(m: Matrix) -> bool:
+    """Only a network's angles and flows have no bounds."""
+    return bool(np.isinf(m.low).any())
+
+
 def suits_an_interior_point(m: Matrix) -> bool:
-    """For a linear program. Only a network's angles and flows have no bounds."""
+    """For a linear program."""
     if len(m.row_low) < _MESH_EQUATIONS:
         return False
     alone = np.bincount(m.column, minlength=len(m.low)) == 1
     equations = np.count_nonzero((m.row_low == m.row_high) & (m.row_sums(alone[m.column]) == 0))
-    return bool(equations >= (_MESH_EQUATIONS if np.isinf(m.low).any() else _CHAIN_EQUATIONS))
+    return bool(equations >= (_MESH_EQUATIONS if _is_a_mesh(m) else _CHAIN_EQUATIONS))
 
 
 def _solve(scaled: Reduced, run: Run) -> Solution:
     run.check()
     solve: Callable[[Reduced, Run], Solution]
     if interior := scaled.hessian.value.any() or suits_an_interior_point(scaled.matrix):
-        from solvers.methods.backends.interior import solve_quadratic as solve
+        from solvers.methods.backends import interior as clarabel
+
+        solve = clarabel.solve_mesh if _is_a_mesh(scaled.matrix) else clarabel.solve_quadratic
     else:
-        from solvers.methods.backends.simplex import solve_linear as solve
+        from solvers.methods.backends import simplex
+
+        solve = simplex.solve_linear
     found = solve(scaled, run)
     if found.status == "failed" and np.abs(scaled.cost).max() > _PROHIBITIVE:
         # The caller prices the point, and proves its bound, at the true costs.

@@ -44,6 +44,7 @@ _FEW_CHOICES = 100  # of units: with more, and no load that switches, the search
 _ROUNDS = 4
 _LEADING_WEIGHT = 1e-4  # of the value, for the first preference in the search. Each next one has a tenth
 _PRICED = 1e-8  # of a typical price: a larger dual holds its row or column in place
+_MOST_FLOWS = 50_000  # in a network's sparse form. With more, only ties within each bus are broken
 _EARLIEST_GAP = 1e-6
 #: From a relaxation, the known plan, its value and the most for a tie: a point with other choices.
 _Chooser = Callable[[Relaxation, Plan, float, float], Floats | None]
@@ -240,6 +241,8 @@ def _optimal_face(point: Point, straight: Bools) -> Matrix:
     threshold = _PRICED * (np.quantile(prices[prices > 0], 0.25) if prices.any() else 1.0)
     kept = np.abs(point.gradient - m.transpose_times(point.y)) * m.scale > threshold
     kept[point.model.power[:, ~straight]] = True
+    if (lines := point.model.lines) and lines.angles and lines.angles.flow.size > _MOST_FLOWS:
+        kept[np.isinf(m.low)] = True
     row_size = np.zeros(len(m.row_low))
     np.maximum.at(row_size, m.row, np.abs(m.value) * m.scale[m.column] * (m.low < m.high)[m.column])
     tight, activity = (np.abs(point.y) * row_size > threshold) | (m.row_low == m.row_high), m.times(x)

@@ -5,6 +5,7 @@ program over the feasible directions then gives the cost of more.
 """
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from solvers.core.arrays import Bools, Floats, Ints
 from solvers.core.network import NO_LIMITS, LineLimits
 from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
+from solvers.methods.backends.blocks import parts_of
 from solvers.methods.backends.matrix import Matrix
+from solvers.methods.backends.scaling import FLAT, Reduced
 from solvers.methods.exact.model.lines import LineRows
 from solvers.methods.exact.model.program import Program
 from solvers.methods.exact.open_duals import OpenDuals
@@ -49,7 +52,7 @@ class Moves:
         network, binds = model.system.network, _is_active(m)[lines.rows]
         self.full, self.full_rows = lines.limits.chosen(binds), lines.rows[binds]
         flows = network.flows(model.balance.injections(x))
-        reached, sign = network.reaching(flows, _ON_LIMIT * model.base - lines.allowed(x))
+        reached, sign = network.reaching(flows, _ON_LIMIT * model.base - lines.allowed(x), self.run.check)
         new = ~model.run.monitored(network).among(reached, lines.limits)
         if (len(self.full_rows) + new.sum()) * model.balance.width() > _MOST_SHIFT_FACTORS:
             return False
@@ -124,19 +127,31 @@ class Moves:
         unit, none = float(np.abs(cost).max(initial=0)) or 1.0, np.zeros(len(leaders))
         entries = np.searchsorted(leaders, row), column, value / size[column]
         moves = Matrix(*entries, none, none, low, high, np.ones(len(low)), np.zeros(len(low), dtype=bool))
-        simplex = Simplex(moves, cost / unit, presolve="off")
+        parts = list(parts_of(Reduced(moves, cost / unit, FLAT)))
+        part_of = np.zeros(len(leaders), dtype=np.int64)
+        for k, part in enumerate(parts):
+            part_of[part.rows] = k
+
+        @cache
+        def loaded(k: int) -> Simplex:
+            return Simplex(parts[k].program.matrix, parts[k].program.cost, presolve="off")
+
+        def in_part(k: int, rows: Ints, by: Floats) -> float:
+            simplex, own, largest = loaded(k), np.searchsorted(parts[k].rows, rows), np.abs(by).max()
+            simplex.limit_rows(own, by / largest, by / largest)
+            found = simplex.solve(run, duals=False)
+            if found.status == "stopped":
+                raise OutOfTime
+            simplex.limit_rows(own, 0 * by, 0 * by)
+            return found.bound * unit * largest if found.status == "solved" else np.nan
 
         def extra_cost(rows: Ints, by: Floats) -> float:
             _, own, amount = duals.on_leaders(np.zeros_like(rows), rows, by)
             if not own.size or not columns.size:
                 return np.nan if own.size else 0.0
-            own, largest = np.searchsorted(leaders, own), np.abs(amount).max()
-            simplex.limit_rows(own, amount / largest, amount / largest)
-            found = simplex.solve(run, duals=False)
-            if found.status == "stopped":
-                raise OutOfTime
-            simplex.limit_rows(own, 0 * amount, 0 * amount)
-            return found.bound * unit * largest if found.status == "solved" else np.nan
+            own = np.searchsorted(leaders, own)
+            part = part_of[own]
+            return sum(in_part(k, own[part == k], amount[part == k]) for k in set(part.tolist()))
 
         return supervised(lambda _: np.array([extra_cost(rows, by) for rows, by in probes]), run)
 

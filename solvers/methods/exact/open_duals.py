@@ -1,7 +1,5 @@
 """The duals that optimality leaves open, where a point is degenerate."""
 
-from typing import Any
-
 import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
@@ -73,15 +71,13 @@ class OpenDuals:
         column, row, value = column[kept], row[kept], value[kept]
         return _without_cancelled(column, self.leader[row], value * self.ratio[row], len(self.leader))
 
-    def basis(self, run: Run) -> Any:
-        """A sparse (rows, K) matrix whose columns span those y, found for each connected block of A.
+    def basis(self, run: Run) -> "Basis":
+        """Vectors that span those y, found for each connected block of A.
 
         Full lines need it: they make small systems of equations, and two alike in parallel leave their
         duals open but no price.
         """
-        from scipy import linalg, sparse
-
-        alone, parts = self._open.copy(), []
+        alone, parts, count = self._open.copy(), [], 0
         for entries in self._blocks():
             run.check()
             own, i = np.unique(self._row[entries], return_inverse=True)
@@ -90,13 +86,13 @@ class OpenDuals:
                 continue
             block = np.zeros((len(used), len(own)))
             block[j, i] = self._value[entries]
-            alone[own] = False
-            if (space := linalg.null_space(block, rcond=NO_EFFECT)).size:
-                row, k = np.nonzero(np.abs(space) > NO_EFFECT)
-                parts.append(sparse.csr_array((space[row, k], (own[row], k)), (len(alone), space.shape[1])))
-        each_alone = sparse.eye_array(len(alone), format="csc")[:, np.flatnonzero(alone)]
-        of_leaders = sparse.hstack([each_alone, *parts], format="csr")
-        return sparse.diags_array(self.ratio, format="csr") @ of_leaders[self.leader]
+            alone[own], space = False, _null_space(block)
+            k, row = np.nonzero(np.abs(space) > NO_EFFECT)
+            parts.append((own[row], count + k, space[k, row]))
+            count += len(space)
+        rows = np.flatnonzero(alone)
+        parts.append((rows, count + np.arange(len(rows)), np.ones(len(rows))))
+        return Basis(self.leader, self.ratio, *map(np.concatenate, zip(*parts, strict=True)))
 
     def _blocks(self) -> list[Ints]:
         """The entries that are left, in groups that share no row or column."""
@@ -112,6 +108,33 @@ class OpenDuals:
         block = connected_components(links, directed=False)[1][row]
         order = np.argsort(block, kind="stable")
         return np.split(order, np.flatnonzero(np.diff(block[order])) + 1)
+
+
+class Basis:
+    """Made of triplets over the leaders: a row, a vector's number and its entry."""
+
+    def __init__(self, leader: Ints, ratio: Floats, row: Ints, vector: Ints, value: Floats) -> None:
+        order, count = np.argsort(row, kind="stable"), np.bincount(row, minlength=len(leader))
+        self._vector, self._value, self._ratio = vector[order], value[order], ratio
+        self._first, self._count = (count.cumsum() - count)[leader], count[leader]
+        #: The rows that some vector moves.
+        self.moved: Bools = self._count > 0
+
+    def at(self, rows: Ints) -> Floats:
+        """(rows, K): the entries of the K vectors that move any of these rows."""
+        count = self._count[rows]
+        place = np.repeat(np.arange(len(rows)), count)
+        entries = np.arange(len(place)) + (self._first[rows] - count.cumsum() + count)[place]
+        vectors, k = np.unique(self._vector[entries], return_inverse=True)
+        table = np.zeros((len(rows), len(vectors)))
+        table[place, k] = self._value[entries] * self._ratio[rows][place]
+        return table
+
+
+def _null_space(block: Floats) -> Floats:
+    """Its rows are the vectors."""
+    _, sizes, directions = np.linalg.svd(block, full_matrices=len(block) < block.shape[1])
+    return directions[np.count_nonzero(sizes > NO_EFFECT * sizes[0]) :]
 
 
 def _without_cancelled(column: Ints, row: Ints, value: Floats, height: int) -> tuple[Ints, Ints, Floats]:

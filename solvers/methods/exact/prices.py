@@ -1,10 +1,8 @@
 """Marginal prices: the cost of one more unit of demand at each bus, also where the duals are not unique."""
 
-from typing import Any
-
 import numpy as np
 
-from solvers.core.arrays import Bools, Floats, Ints
+from solvers.core.arrays import Floats, Ints
 from solvers.core.costs import CostFunction
 from solvers.core.plan import Outcome, OutOfTime
 from solvers.core.run import Run
@@ -58,30 +56,30 @@ def bus_prices(moves: Moves) -> Floats:
 def _cost_of_more_load(moves: Moves) -> Floats:
     """More load at a bus moves its island's balance row, and each full line's row by its shift factor."""
     point, run, network = moves.point, moves.run, moves.point.model.system.network
-    own_rows = point.model.balance.rows[:, network.island]
+    balance_rows = point.model.balance.rows
+    own_rows = balance_rows[:, network.island]
     prices = moves.y[own_rows]
     if moves.full_rows.size:
         prices += network.at_buses(network.by_line(moves.full, moves.y[moves.full_rows]))
     step, rows, factors = _other_rows(moves)
     np.add.at(prices, step, moves.y[rows, None] * factors)
 
-    # From here on, only the rows whose duals are open matter.
-    kept = moves.open[rows]
-    step, rows, factors = step[kept], rows[kept], factors[kept]
-    if (unpriced := moves.open[moves.full_rows]).any():
-        table, place = network.shift_factors(moves.full.chosen(unpriced))
-        step, rows = np.append(step, moves.full.step[unpriced]), np.append(rows, moves.full_rows[unpriced])
-        factors = np.vstack([factors, table[place]])
     open_ = moves.open[own_rows]
-    if rows.size:
+    if moves.open[rows].any() or moves.open[moves.full_rows].any():
         basis = moves.duals.basis(run)
-        free = np.diff(basis.indptr) > 0
-        kept = free[rows]
-        step, rows, factors = step[kept], rows[kept], factors[kept]
-        open_[:] = False
-        for t in np.union1d(np.flatnonzero(free[own_rows].any(axis=1)), step):
+        kept, unpriced = basis.moved[rows], basis.moved[moves.full_rows]
+        table, place = network.shift_factors(moves.full.chosen(unpriced))
+        step = np.append(step[kept], moves.full.step[unpriced])
+        rows, factors = (
+            np.append(rows[kept], moves.full_rows[unpriced]),
+            np.vstack([factors[kept], table[place]]),
+        )
+        open_ = basis.moved[own_rows]
+        for t in np.unique(step).tolist():
             run.check()
-            open_[t] = _moves_the_price(basis, own_rows[t], rows[step == t], factors[step == t])
+            ways, islands = basis.at(np.append(balance_rows[t], rows[step == t])), network.islands
+            effect = ways[network.island] + factors[step == t].T @ ways[islands:]
+            open_[t] = np.abs(effect).max(axis=1) > 100 * NO_EFFECT
     if 0 < open_.sum() <= MOST_PROBES:
         probes = [
             (np.append(own_rows[t, bus], rows[step == t]), np.append(1.0, factors[step == t, bus]))
@@ -106,12 +104,3 @@ def _other_rows(moves: Moves) -> tuple[Ints, Ints, Floats]:
         found.append((steps, rows, 1.0 * (cut_off[steps] == rows[:, None])))
     step, rows, factors = map(np.concatenate, zip(*found, strict=True))
     return step, rows, factors
-
-
-def _moves_the_price(basis: Any, own_rows: Ints, line_rows: Ints, factors: Floats) -> Bools:
-    """(B,): whether any open dual moves a bus's price in one step, given the step's rows."""
-    islands, island = np.unique(own_rows, return_inverse=True)
-    ways = basis[np.append(islands, line_rows)]
-    ways = ways[:, np.unique(ways.indices)].toarray()
-    effect = ways[island] + factors.T @ ways[len(islands) :]
-    return np.abs(effect).max(axis=1, initial=0) > 100 * NO_EFFECT

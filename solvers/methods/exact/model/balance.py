@@ -61,9 +61,6 @@ class Balance:
         """(T,): the most that all columns together could give and take."""
         return (np.abs(self._rate) * self._c.program.highs()[self._columns]).sum(axis=1)
 
-    def largest_shift_factor(self, limits: LineLimits) -> float:
-        return float(np.abs(self._c.system.network.shift_factors(limits, self._bus)[0]).max(initial=0))
-
     def shift_factor_entries(self, limits: LineLimits, used: Bools) -> Iterator[tuple[Ints, Floats, Ints]]:
         """What the `used` columns add to the flow that each limit bounds: limits, values and columns."""
         factors, place = self._c.system.network.shift_factors(limits, self._bus)

@@ -5,6 +5,7 @@ import numpy as np
 from solvers.core.arrays import Floats, Ints
 from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings
+from solvers.core.outages import Check
 from solvers.core.plan import Plan
 from solvers.core.run import Run
 from solvers.core.specs import Rule
@@ -111,9 +112,9 @@ class Model(Columns):
         loading = self._loading(x)
         return network.excess(loading.flows, loading.after) * network.lines.soft
 
-    def _loading(self, x: Floats) -> Loading:
+    def _loading(self, x: Floats, check: Check = lambda: None) -> Loading:
         if self._last_loading is None or not np.array_equal(self._last_loading[0], x):
-            self._last_loading = x.copy(), Loading.of(self.system.network, self.balance.injections(x))
+            self._last_loading = x.copy(), Loading.of(self.system.network, self.balance.injections(x), check)
         return self._last_loading[1]
 
     def monitor_overloaded_lines(self, x: Floats, *, every_step: bool = False) -> bool:
@@ -121,13 +122,15 @@ class Model(Columns):
         will have one.
 
         With `every_step`, or with on/off choices, it gets one in all steps: a unit that is started for one
-        step moves the flows in others.
+        step moves the flows in others. Raises `OutOfTime`.
         """
         if self.lines is None:
             return False
         network, allowed = self.system.network, self.lines.allowed(x)
         watch, width = self.run.monitored(network), None if self.lines.angles else self.balance.width()
-        monitor = Monitor(network, watch, self._loading(x), allowed, self.system.tolerance, width)
+        monitor = Monitor(
+            network, watch, self._loading(x, self.run.check), allowed, self.system.tolerance, width
+        )
         return monitor.extend(self.lines.limits, every_step=every_step or bool(self.commitment.free.any()))
 
     def rows_added_since(self, earlier: "Model") -> Ints | None:

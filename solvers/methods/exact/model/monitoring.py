@@ -6,11 +6,12 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Ints
 from solvers.core.network import INTACT, LineLimits, Network
+from solvers.core.outages import Check
 from solvers.core.watch import Watch
 
 #: Relieving one line loads others, so a line above this share of its limit gets its row as well.
 _NEARLY_FULL = 0.95
-#: A limit that is wanted in one step is watched in each other step in which it is above this share.
+#: An outage's limit that is wanted in one step is watched in each other in which it is above this share.
 _FULL_ELSEWHERE = 0.9
 #: Of the limits after outages, in each step. The worst few relieve most of the others.
 _OUTAGES_A_ROUND = 30
@@ -26,9 +27,9 @@ class Loading(NamedTuple):
     outage: Ints
 
     @classmethod
-    def of(cls, network: Network, injections: Floats) -> "Loading":
+    def of(cls, network: Network, injections: Floats, check: Check) -> "Loading":
         flows = network.flows(injections)
-        return cls(flows, *network.after_outages(flows, _NEARLY_FULL * network.lines.emergency_limit))
+        return cls(flows, *network.after_outages(flows, _NEARLY_FULL * network.lines.emergency_limit, check))
 
 
 class Monitor:
@@ -57,7 +58,11 @@ class Monitor:
         fullest = np.argsort(-(carried + self._tolerance) / (room + self._tolerance), kind="stable")
         fullest = fullest[~self._watch.among(limits, self._watch.limits)[fullest]]
         wanted = self._worst_few(limits.chosen(fullest))
-        self._watch.add(wanted.joined(self._in_other_steps(wanted, every_step)))
+        # Every step's own limits have been seen, but only its worst outages.
+        guesses = wanted if every_step else wanted.chosen(wanted.outage != INTACT)
+        if guesses.step.size and len(self._allowed) > 1:
+            wanted = wanted.joined(self._in_other_steps(guesses, every_step))
+        self._watch.add(wanted)
         return True
 
     def _room(self, limits: LineLimits) -> Floats:

@@ -69,10 +69,17 @@ class Overloads:
 
 
 def _most_carried(c: Columns, balance: Balance, limits: LineLimits) -> Floats:
-    """(T,): more than any line could carry. Only a negative reactance makes a shift factor exceed 1."""
+    """(T,): more than any limit's flow could be.
+
+    No line carries more than is sent, but for what those with a negative reactance drive round their loops.
+    """
     network, gain = c.system.network, 1.0
-    if limits.step.size and (network.lines.reactance < 0).any():
-        gain = max(gain, balance.largest_shift_factor(limits))
+    if (negative := np.flatnonzero(network.lines.reactance < 0)).size:
+        gain += max(
+            np.abs(topology.shift_factors(negative)).sum(axis=0).max() for _, topology in network.periods
+        )
+        limit, _, share = network.terms(limits)
+        gain *= np.bincount(limit, np.abs(share)).max(initial=1)
     unsupplied = network.flows(-c.system.buses.load)
     known = np.abs(unsupplied).max(axis=1)
     np.maximum.at(known, limits.step, np.abs(network.carried(limits, unsupplied)))
