@@ -13,7 +13,7 @@ from solvers.core.topology import NEGLIGIBLE, Lines, Topology, components
 from solvers.schema.features import Feature
 
 INTACT = -1  # in place of an outage
-_MOST_FACTORS_KEPT = 40_000_000
+MOST_FACTORS_KEPT = 40_000_000
 
 
 class LineLimits(NamedTuple):
@@ -70,7 +70,7 @@ class Network:
         """The outages of each period. Empty if there are none at all."""
         if not len(self.outages):
             return []
-        room = _MOST_FACTORS_KEPT // len(self.periods)
+        room = MOST_FACTORS_KEPT // len(self.periods)
         return [Outages(period.topology, self.outages, room) for period in self.periods]
 
     def softened(self) -> "Network":

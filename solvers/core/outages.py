@@ -14,7 +14,7 @@ from solvers.core.topology import NEGLIGIBLE, Topology, components
 #: Called now and then in long work, which it may end by raising.
 Check = Callable[[], object]
 
-_AT_ONCE = 2_000_000  # entries of a table
+AT_ONCE = 2_000_000  # entries of a table
 #: If less of a transfer than this goes round the lost lines, dividing by it would lose too many digits.
 _LEAST_DETOUR = 1e-4
 
@@ -51,7 +51,7 @@ class Outages:
         #: Each line that an outage loses is a "cause", and an outage's causes follow one another.
         self._line, self._count = line[~splits[owner]], count * ~splits
         self._first = self._count.cumsum() - self._count
-        block = self._count[self.studied].cumsum() // max(_AT_ONCE // len(lines.origin), 1)
+        block = self._count[self.studied].cumsum() // max(AT_ONCE // len(lines.origin), 1)
         self._blocks = np.split(self.studied, np.flatnonzero(np.diff(block)) + 1) if block.size else []
         self._kept: dict[int, Floats] = {}
         self._room = room
@@ -131,7 +131,7 @@ class Outages:
             pair, cause = self._causes(block[place])
             cause -= self._first[block[0]]
             share, starts = factors[cause, line[pair]], count[place].cumsum() - count[place]
-            stride = max(_AT_ONCE // len(pair), 1)
+            stride = max(AT_ONCE // len(pair), 1)
             for begin in range(0, len(flows), stride):
                 steps = slice(begin, begin + stride)
                 after = flows[steps].take(lost[cause], axis=1)

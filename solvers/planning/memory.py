@@ -4,11 +4,16 @@ The figures are bytes for each step, at the peak of a solve and with Clarabel's 
 `python -m benchmarks.limits` sets the estimate beside what each shape really takes.
 """
 
+from solvers.core.network import MOST_FACTORS_KEPT
+from solvers.core.outages import AT_ONCE
+from solvers.schema.connectivity import steps_by_lines_out
+from solvers.schema.contingencies import outages_of
 from solvers.schema.flexible_load import FlexibleLoad
 from solvers.schema.generator import Generator
 from solvers.schema.problem import Problem
 from solvers.schema.profile import hours_of
 from solvers.schema.request import EXACT_METHODS
+from solvers.schema.reserves import offers_of
 from solvers.schema.series import as_list
 from solvers.schema.storage import Storage
 
@@ -19,9 +24,11 @@ _UNIT = 7_000
 _STORE = 12_000
 _COGENERATOR = 40_000
 _SEGMENT = 2_500  # of a cost curve
+_AWARD = 1_500  # an asset's, in one reserve product
 _CHOICE = 14_000  # on or off, or one piece of a curve
 _ENTRY = 250  # of a row that looks back over many steps, or of the loss matrix
 _SHIFT_FACTOR = 100  # in all: a metaheuristic keeps one for each line and bus
+_OUTAGE_FACTOR, _FLOW_AFTER_OUTAGE = 8, 100  # in all: one that is kept, and one that is being worked on
 #: With any binary, the whole model goes to the mixed-integer solver, which keeps several copies of it.
 _BESIDE_BINARIES = 1.5
 
@@ -29,9 +36,11 @@ _BESIDE_BINARIES = 1.5
 def solve_bytes(problem: Problem, algorithm: str) -> int:
     buses = 1 + len(problem.buses)
     flows = len(problem.renewables) + len(problem.converters) + len(problem.flexible_loads) + 1
+    flows += len(problem.priced_loads)
     flows += buses if problem.unserved_energy_cost is not None else sum(bus.spill for bus in problem.buses)
     continuous = _FLOW * flows + _UNIT * len(problem.generators) + _STORE * len(problem.storage)
     continuous += _SEGMENT * sum(map(_segments, problem.generators))
+    continuous += _AWARD * sum(len(offers_of(problem, product)) for product in problem.reserves)
     discrete = sum(_unit_choices(unit, problem) for unit in problem.generators)
     discrete += _CHOICE * (sum(map(_store_choices, problem.storage)) + _grid_choices(problem))
     discrete += sum(_load_choices(load, problem) for load in problem.flexible_loads)
@@ -40,14 +49,24 @@ def solve_bytes(problem: Problem, algorithm: str) -> int:
 
     each_step = continuous * (_BESIDE_BINARIES if discrete else 1) + discrete
     each_step += _BUS_OR_LINE * (buses + len(problem.lines)) + _bill(problem)
+    each_step += _BUS_OR_LINE * sum(line.overload_cost is not None for line in problem.lines)
     if problem.losses and problem.losses.b:
         each_step += _ENTRY * len(problem.generators) ** 2
     factors = 0 if algorithm in EXACT_METHODS else buses * len(problem.lines)
-    return round(_LIBRARIES + problem.steps * each_step + _SHIFT_FACTOR * factors)
+    return round(_LIBRARIES + problem.steps * each_step + _SHIFT_FACTOR * factors + _networks(problem))
+
+
+def _networks(problem: Problem) -> int:
+    """In bytes, and in all. Each set of available lines is factorised, and has its own outages' factors."""
+    lines, layouts = len(problem.lines), len(steps_by_lines_out(problem.lines, problem.steps))
+    factors = lines * sum(len(outage.lines) for outage in outages_of(problem))
+    kept, at_once = min(factors * layouts, MOST_FACTORS_KEPT), min(factors * problem.steps, AT_ONCE)
+    return _BUS_OR_LINE * lines * (layouts - 1) + _OUTAGE_FACTOR * kept + _FLOW_AFTER_OUTAGE * at_once
 
 
 def _segments(unit: Generator) -> int:
-    return len(unit.cost_points or ()) + len(unit.consumption.points if unit.consumption else ())
+    points = len(unit.cost_points or ()) + len(unit.consumption.points if unit.consumption else ())
+    return points + (unit.hourly_cost() is not None)
 
 
 def _unit_choices(unit: Generator, problem: Problem) -> float:

@@ -36,7 +36,7 @@ class NamedProgram:
     def has_tiny_coefficients(self) -> bool:
         """Whether a reader would drop one that matters: any square, or a millionth of what a row sums."""
         m = self.matrix
-        effect = np.abs(m.value) * np.maximum(-m.low, m.high)[m.column]
+        effect = np.abs(m.value) * np.where(np.isinf(m.high), m.scale, np.maximum(-m.low, m.high))[m.column]
         dropped = m.row_sums(effect * (np.abs(m.value) <= _READ_AS_ZERO))
         tiny_squares = (self.squares > 0) & (2 * self.squares <= _READ_AS_ZERO)
         return bool(tiny_squares.any() or (dropped > 1e-6 * m.row_sums(effect)).any())

@@ -68,7 +68,7 @@ class Moves:
             program.add(self.full_rows[unwritten][limit], value, column)
         self._matrix, self.y = program.matrix(), np.append(self.y, np.zeros(len(rows)))
         if lines.angles:
-            self.y[lines.angles.rows()] = 0
+            self.y[lines.angles.all_rows()] = 0
         return True
 
     def _add_rows(self, program: Program, lines: LineRows, limits: LineLimits, sign: Ints) -> Ints:
@@ -185,7 +185,7 @@ def _without_angles(m: Matrix, lines: LineRows) -> Matrix:
     """The sparse form's own rows let go, and its columns in no row."""
     if lines.angles is None:
         return m
-    low, high, own = m.row_low.copy(), m.row_high.copy(), lines.angles.rows()
+    low, high, own = m.row_low.copy(), m.row_high.copy(), lines.angles.all_rows()
     low[own], high[own] = -np.inf, np.inf
     gone = np.isin(m.row, own) | np.isin(m.column, lines.angles.flow)
     return replace(

@@ -24,7 +24,7 @@ from solvers.methods.exact.model.labels import labels, safe_names
 from solvers.methods.exact.model.model import Model
 from solvers.methods.exact.model.relaxation import Relaxation
 
-_MOST_SHIFT_FACTORS = 10_000_000  # about half a gigabyte of text, and three times that in memory
+_MOST_LIMITS = 2_000_000  # about half a gigabyte of text, and three times that in memory
 _ROUNDING = 1e-9  # of a row's terms
 
 
@@ -51,11 +51,15 @@ def whole_model(system: System, costs: CostFunction, names: Mapping[str, Sequenc
 
 
 def _check_size(system: System) -> None:
-    limits = int(np.isfinite(system.network.lines.limit).sum())
-    if (entries := limits * (len(system.units.bus) + len(system.flows.bus))) > _MOST_SHIFT_FACTORS:
+    network, lines = system.network, system.network.lines
+    limits = np.isfinite(lines.limit).sum(axis=0) + len(network.outages) * np.isfinite(
+        lines.emergency_limit
+    ).sum(axis=0)
+    if (rows := int(limits @ (1 + lines.soft))) > _MOST_LIMITS:
+        fewer = "steps or contingencies" if network.outages else "steps"
         raise Unwritable(
-            f"The {limits:,} limits of problem.lines would take {entries:,} shift factors, and a file holds "
-            f"at most {_MOST_SHIFT_FACTORS:,}. Write fewer steps, or limit only the lines that fill."
+            f"The limits of problem.lines would take {rows:,} rows, and a file holds at most "
+            f"{_MOST_LIMITS:,}. Write fewer {fewer}, or limit only the lines that fill."
         )
 
 
@@ -117,7 +121,8 @@ def _without_the_settled(program: NamedProgram) -> NamedProgram:
     m = program.matrix
     used, free = m.value != 0, m.low != m.high
     has_a_choice = m.row_sums(used & free[m.column]) > 0
-    activity, rounding = m.times(m.low), _ROUNDING * m.row_sums(np.abs(m.value * m.low[m.column]))
+    low = np.nan_to_num(m.low, neginf=0)
+    activity, rounding = m.times(low), _ROUNDING * m.row_sums(np.abs(m.value * low[m.column]))
     broken = ~has_a_choice & ((activity < m.row_low - rounding) | (activity > m.row_high + rounding))
     rows = broken | (has_a_choice & (np.isfinite(m.row_low) | np.isfinite(m.row_high)))
     columns = free.copy()

@@ -281,10 +281,10 @@ def test_a_plan_with_misses_is_said_to_be_no_solution_of_the_file(path):
     assert "misses limits that are firm" in said
 
 
-def test_a_network_with_too_many_shift_factors_is_refused(path, monkeypatch):
-    monkeypatch.setattr(whole_model, "_MOST_SHIFT_FACTORS", 3)
+def test_a_network_with_too_many_limits_is_refused(path, monkeypatch):
+    monkeypatch.setattr(whole_model, "_MOST_LIMITS", 3)
     line = {"name": "L", "from": "north", "to": "main", "reactance": 0.1, "limit": 9}
     problem = {"demand": [1] * 4, "buses": [{"name": "north"}], "lines": [line], "generators": [unit("G", 1)]}
-    with pytest.raises(Unwritable, match=r"4 limits of problem\.lines"):
+    with pytest.raises(Unwritable, match=r"problem\.lines would take 4 rows"):
         ModelFile(Request(problem=problem), path).write()
     assert not path.exists()

@@ -43,7 +43,7 @@ class Angles:
             program.add(self.bus_rows[buses][:, leaves.col], -leaves.data, self.flow[steps][:, leaves.row])
         balance.add_injections(self.bus_rows)
 
-    def rows(self) -> Ints:
+    def all_rows(self) -> Ints:
         return np.concatenate([rows[rows >= 0] for rows in (self._line_rows, self.bus_rows)])
 
     def following(self, x: Floats) -> Floats:
