@@ -60,6 +60,10 @@ def _condensed(series: dict[str, Any], schedule: Schedule) -> tuple[dict[str, An
     for field, name, powers in schedule.powers():
         kinds.setdefault(f"all {field.replace('_', ' ')}", {})[name] = powers
     kinds["other buses' demand"] = {name: bus.demand for name, bus in schedule.buses.items()}
+    for product, reserve in schedule.reserves.items():
+        kinds[f"{product} awards"] = {
+            f"{product} award {name}": held for name, held in reserve.awards.items()
+        }
     numerous = {title: members for title, members in kinds.items() if len(members) > MOST_COLUMNS}
     hidden = {name for members in numerous.values() for name in members}
     if len(schedule.lines) > MOST_COLUMNS:

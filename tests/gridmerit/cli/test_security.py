@@ -1,6 +1,7 @@
 """Outages, overloads, reserve products and priced loads, as the command prints them."""
 
 from tests.cases import SECURE
+from tests.cases.tiny_sites import unit
 
 
 def lines_of(gridmerit, name):
@@ -30,3 +31,10 @@ def test_a_priced_load_has_its_column_and_its_value(gridmerit):
     lines = lines_of(gridmerit, "load-that-bids")
     assert "Cost 1,500.00 USD (fuel 3,000.00, priced loads -1,500.00)" in lines
     assert any(line.startswith("step demand unit smelter") for line in lines)
+
+
+def test_many_awards_are_shown_as_their_sum(gridmerit):
+    units = [unit(f"G{i}", 0, 10, i) for i in range(13)]
+    problem = {"demand": [5], "generators": units, "reserves": [{"name": "spin", "requirement": 7}]}
+    out = gridmerit("solve", {"problem": problem}).out
+    assert "spin awards" in out and "spin award G" not in out
