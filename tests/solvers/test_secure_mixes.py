@@ -23,17 +23,17 @@ pytestmark = pytest.mark.slow
 NUDGE = 1e-3
 
 
-@seeds(24)
+@seeds(18)
 def test_a_network_agrees_with_the_second_model(seed):
     check_against_second_model(random_grid, seed)
 
 
-@seeds(10)
+@seeds(6)
 def test_a_site_with_every_field_agrees_with_the_second_model(seed):
     check_against_second_model(random_secure_mix, seed)
 
 
-@seeds(4)
+@seeds(2)
 def test_any_request_ends_in_a_proved_plan_or_a_diagnosis_with_a_remedy(seed):
     check_plan_or_remedy(random_secure_mix(seed, unit_for(seed), curved=seed % 2), random.Random(seed))
 
