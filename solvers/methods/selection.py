@@ -17,18 +17,27 @@ class Method:
     name: str
     minimise: Minimiser
     bound: Minimiser  # quick, for a metaheuristic's result to carry
-    warm_up: Callable[[], None] = lambda: None  # compiles its kernels
+    warm_up: Callable[[], None]  # compiles its kernels
 
 
-def exact_method() -> Method:
-    return Method("exact", exact.minimise, exact.minimise)
+def exact_method(warm_up: Callable[[], None] = lambda: None) -> Method:
+    return Method("exact", exact.minimise, exact.minimise, warm_up)
 
 
 def choose(system: System, mixed: list[CostFunction], algorithm: str) -> Method:
     """`mixed` are what the objective mixes."""
+
+    def warm_up_exact() -> None:
+        if exact.is_large(system):
+            exact.warm_up()
+
     if algorithm == "exact" or not any(is_nonconvex(system, costs) for costs in mixed):
-        return exact_method()
+        return exact_method(warm_up_exact)
     from solvers.methods import nonconvex
+
+    def warm_up() -> None:
+        nonconvex.warm_up()
+        warm_up_exact()
 
     def minimise(system: System, costs: CostFunction, run: Run, tolerance: float) -> Outcome:
         if not is_nonconvex(system, costs):
@@ -44,7 +53,7 @@ def choose(system: System, mixed: list[CostFunction], algorithm: str) -> Method:
         rough = exact.relax(system, costs, run)
         return replace(rough, bound=max(rough.bound, proved.bound))
 
-    return Method("nonconvex", minimise, bound, nonconvex.warm_up)
+    return Method("nonconvex", minimise, bound, warm_up)
 
 
 def is_nonconvex(system: System, costs: CostFunction) -> bool:

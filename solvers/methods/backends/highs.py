@@ -48,8 +48,15 @@ class Loaded:
             if self._highs.setOptionValue(name, setting) != highspy.HighsStatus.kOk:
                 raise backend_failure("HiGHS", f"version {self._highs.version()} refused {name}={setting!r}")
 
-    def set_costs(self, cost: Floats) -> None:
-        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+    def set_costs(self, cost: Floats, first: int = 0) -> None:
+        self._highs.changeColsCost(len(cost), np.arange(first, first + len(cost), dtype=np.int32), cost)
+
+    def add_columns(self, column: Ints, row: Ints, value: Floats, cost: Floats) -> None:
+        """Their entries come in order of column, counted from 0. Each may take any value from 0 up."""
+        count = len(cost)
+        starts = np.searchsorted(column, np.arange(count)).astype(np.int32)
+        limits = np.zeros(count), np.full(count, np.inf)
+        self._highs.addCols(count, cost, *limits, len(value), starts, row.astype(np.int32), value)
 
     def limit_columns(self, columns: Ints, low: Floats, high: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), low, high)

@@ -40,6 +40,8 @@ class WarmLinear:
     def _bound_so_far(self) -> float:
         """By weak duality, any duals give a bound on the program as it was first loaded."""
         m, y = self._scaled.matrix, self._simplex.duals()
+        if np.isinf(m.low).any():  # a network's angles
+            return -np.inf
         limit = np.where(y > 0, m.row_low, m.row_high)
         y, limit = np.where(np.isfinite(limit), [y, limit], 0)
         reduced = self._scaled.cost - m.transpose_times(y)

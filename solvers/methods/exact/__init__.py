@@ -18,6 +18,7 @@ from solvers.methods.exact.continuous import (
     redispatch_seconds,
     with_dispatch,
 )
+from solvers.methods.exact.decomposition import warm_up
 from solvers.methods.exact.early import MANY_CHOICES
 from solvers.methods.exact.integer import Refinement
 from solvers.methods.exact.prices import marginal_prices
@@ -30,14 +31,24 @@ __all__ = [
     "calm_switching",
     "convex_curves",
     "is_continuous",
+    "is_large",
     "marginal_prices",
     "minimise",
     "most_for_a_tie",
     "redispatch",
     "redispatch_seconds",
     "relax",
+    "warm_up",
     "with_dispatch",
 ]
+
+
+def is_large(system: System) -> bool:
+    """Whether its fleet may be decomposed, which takes the compiled kernel that `warm_up` loads."""
+    if system.units.available.size <= MANY_CHOICES:
+        return False
+    must_run, may_run = system.commitment_bounds()
+    return bool((may_run & ~must_run & ~system.switches()).sum() > MANY_CHOICES)
 
 
 def minimise(

@@ -1,7 +1,7 @@
-"""First plans and a bound from the linear relaxation, for a model so large that branching finds them late."""
+"""First plans and bounds, for a model so large that branching would find them late or never."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -13,6 +13,7 @@ from solvers.core.plan import Infeasible, OutOfTime, Plan
 from solvers.methods.backends.scaling import Solution
 from solvers.methods.backends.supervision import prepared
 from solvers.methods.backends.warm import WarmLinear
+from solvers.methods.exact.decomposition.scope import priced_units
 from solvers.methods.exact.diving import dive, fractional
 from solvers.methods.exact.incumbent import Incumbent
 from solvers.methods.exact.load_runs import with_whole_runs
@@ -21,30 +22,59 @@ from solvers.methods.exact.model.model import Model
 from solvers.methods.exact.model.relaxation import Relaxation
 from solvers.methods.exact.neighbourhoods import Neighbourhoods
 from solvers.methods.exact.priority import priority_plans
+from solvers.schema.result import StopReason
 
-#: On/off choices. With more than the first, the relaxation is rounded once; with more than the second, a
-#: dive and a local search follow. Below each, branching is quicker alone.
+#: On/off choices. With more than the first, the relaxation is rounded once; with more than the second, the
+#: other stages are added. Below each, branching is quicker alone.
 FEW_CHOICES, MANY_CHOICES = 300, 1_000
+#: The whole model needs about a second for so many choices before it gains anything, and that grows as
+#: their square.
+_CHOICES_IN_A_SECOND = 2_000
 _NO_GAIN = 1e-4  # relative: a dive that comes this near the best plan ends
 _WIDE_GAP = 4e-3  # from here a better bound is worth a solve of its own
 _CUTS_TAKE = 2.5  # times as long as the linear relaxation, before they raise the bound much
 
 
-def start_early(incumbent: Incumbent, approximation: Approximation, enough: Callable[[], bool]) -> bool:
-    """Returns whether there is time left to branch on the whole model. Raises `Infeasible`."""
-    fixings, run = incumbent.merged.fixings, incumbent.run
+def start_early(incumbent: Incumbent, approximation: Approximation) -> StopReason | None:
+    """None if it is worth going on to branch on the whole model. Raises `Infeasible`."""
+    fixings = incumbent.merged.fixings
     open_, switches = fixings.may_run & ~fixings.must_run, incumbent.merged.system.switches()
     if incumbent.best.plan is None and (open_ & switches).sum() > MANY_CHOICES:
         near, _, relaxed = _relax(incumbent, approximation)
         if relaxed.x is not None:
             _offer_first_feasible(incumbent, _rounded_up(incumbent, near.model, relaxed.x))
     # The stages below know nothing of the energy that a load's switch has to let through.
-    choices = (open_ & ~switches).sum()
-    if choices <= (MANY_CHOICES if incumbent.best.plan else FEW_CHOICES) or enough():
-        return True
-    if incumbent.best.plan is None and choices > MANY_CHOICES:
-        _offer_first_feasible(incumbent, priority_plans(incumbent.system, incumbent.costs, incumbent.fixings))
-    began = time.perf_counter()
+    choices = int((open_ & ~switches).sum())
+    if choices <= (MANY_CHOICES if incumbent.best.plan else FEW_CHOICES) or incumbent.is_enough():
+        return None
+    if choices > MANY_CHOICES:
+        too_large = incumbent.run.remaining() < (choices / _CHOICES_IN_A_SECOND) ** 2
+        if decompose(incumbent, alone=too_large) and too_large and incumbent.best.plan:
+            return "time_limit" if incumbent.run.tally.cut_short else "stalled"
+        if incumbent.best.plan is None:
+            guesses = priority_plans(incumbent.system, incumbent.costs, incumbent.fixings)
+            _offer_first_feasible(incumbent, guesses)
+    if incumbent.is_enough() or _from_the_relaxation(
+        incumbent, approximation, thorough=choices > MANY_CHOICES
+    ):
+        return None
+    return "time_limit"
+
+
+def decompose(incumbent: Incumbent, *, alone: bool) -> bool:
+    """False if the system does not suit it. With `alone`, no other stage is to follow."""
+    units = priced_units(incumbent.system, incumbent.costs, incumbent.fixings)
+    if units.size:
+        from solvers.methods.exact.decomposition.stages import Decomposition
+
+        part = incumbent.run.part(budget.DECOMPOSITION_ALONE if alone else budget.DECOMPOSITION)
+        Decomposition(incumbent, units, part).solve(thorough=alone)
+    return bool(units.size)
+
+
+def _from_the_relaxation(incumbent: Incumbent, approximation: Approximation, *, thorough: bool) -> bool:
+    """Returns whether there is time left."""
+    run, began = incumbent.run, time.perf_counter()
     near, program, relaxed = _relax(incumbent, approximation)
     seconds_for_cuts = _CUTS_TAKE * (time.perf_counter() - began)
     if relaxed.x is not None:
@@ -55,14 +85,17 @@ def start_early(incumbent: Incumbent, approximation: Approximation, enough: Call
     if relaxed.status == "stopped" and incumbent.best.plan:
         incumbent.trace()
         return False
-    if relaxed.x is None or choices <= MANY_CHOICES or enough():
+    if relaxed.x is None or not thorough or incumbent.is_enough():
         return True
+    if incumbent.best.plan and incumbent.best.value < near.value - _NO_GAIN * abs(incumbent.best.value):
+        near.adopt(incumbent.merged.joined(incumbent.best.plan).running, run)
     with suppress(OutOfTime):  # of its share
-        _dive(program, relaxed, near, incumbent, enough)
+        _dive(program, relaxed, near, incumbent)
     spare = 1 - seconds_for_cuts / max(run.remaining(), 1e-9)
     hurried = incumbent.gap() > _WIDE_GAP and spare < budget.IMPROVING.share
-    near.improve(relaxed.x, enough, run.part(budget.IMPROVING_IN_HASTE if hurried else budget.IMPROVING))
-    if near.x is None or incumbent.gap() <= _WIDE_GAP or enough():
+    part = run.part(budget.IMPROVING_IN_HASTE if hurried else budget.IMPROVING)
+    near.improve(relaxed.x, incumbent.is_enough, part)
+    if near.x is None or incumbent.gap() <= _WIDE_GAP or incumbent.is_enough():
         return True
     part = run.part(budget.ROOT_CUTS)
     incumbent.prove(near.cut_the_root(part))
@@ -95,13 +128,7 @@ def _offer(incumbent: Incumbent, relaxation: Relaxation, x: Floats) -> None:
     relaxation.model.monitor_overloaded_lines(x)
 
 
-def _dive(
-    program: WarmLinear,
-    relaxed: Solution,
-    near: Neighbourhoods,
-    incumbent: Incumbent,
-    enough: Callable[[], bool],
-) -> None:
+def _dive(program: WarmLinear, relaxed: Solution, near: Neighbourhoods, incumbent: Incumbent) -> None:
     """Each time that half of the fractions are gone, a small solve rounds the rest."""
     assert relaxed.x is not None
     on, x = near.model.on, relaxed.x
@@ -113,7 +140,7 @@ def _dive(
         x = point.x
         if 2 * fractional(x[on]).sum() <= fractional(last_rounded[on]).sum():
             near.round(last_rounded := x, incumbent.run)
-        if enough():
+        if incumbent.is_enough():
             return
     if x is not last_rounded:  # the dive was cut short
         near.round(x, incumbent.run)

@@ -28,10 +28,15 @@ class Incumbent:
         self.system, self.costs, self.fixings, self.run, self.best = system, costs, fixings, run, known
         self.merged = Merged(system, costs, fixings)
         self.longest_redispatch = 0.0  # seconds
+        #: The gap at which the search may end, and whether any plan will do.
+        self.tolerance, self.until_feasible = 0.0, False
         self._last_point: tuple[Floats, Plan | None] | None = None
 
     def unmerge(self) -> None:
         self.merged = Merged(self.system, self.costs, self.fixings, merge=False)
+
+    def is_enough(self) -> bool:
+        return self.best.within(self.tolerance) or bool(self.until_feasible and self.best.plan)
 
     def gap(self) -> float:
         if self.best.plan is None:
@@ -43,8 +48,8 @@ class Incumbent:
         bound = self.system.closed_bound(self.costs, self.best.value, max(self.best.bound, bound))
         self.best = replace(self.best, bound=bound)
 
-    def trace(self) -> None:
-        self.run.trace(STAGE, self.best.value, self.best.bound)
+    def trace(self, stage: str = STAGE) -> None:
+        self.run.trace(stage, self.best.value, self.best.bound)
 
     def offer_point(self, relaxation: Relaxation, x: Floats) -> Plan | None:
         """The best true plan with this point's choices, if they allow one."""

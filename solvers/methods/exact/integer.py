@@ -38,28 +38,27 @@ class Refinement:
     def solve(self, tolerance: float, *, until_feasible: bool = False, stall: bool = False) -> Outcome:
         """With `until_feasible`, valve points are left out and the first true plan ends the search.
         With `stall`, it also ends when the gap has stopped closing."""
+        self._incumbent.tolerance, self._incumbent.until_feasible = tolerance, until_feasible
         try:
-            reason = self._refine(tolerance, until_feasible, stall)
+            reason = self._refine(stall)
             if reason is None and self._incumbent.merged.has_groups:
                 # The merged model is solved, but its units cannot share out all that it asks of them.
                 self._incumbent.unmerge()
-                reason = self._refine(tolerance, until_feasible, stall)
+                reason = self._refine(stall)
         except OutOfTime:
             self._run.tally.cut_short, reason = True, "time_limit"
         return replace(self._incumbent.best, stop_reason=reason or "stalled")
 
-    def _refine(self, tolerance: float, until_feasible: bool, stall: bool) -> StopReason | None:
+    def _refine(self, stall: bool) -> StopReason | None:
         """None if a gap remains although there is nothing left to refine."""
         incumbent, merged = self._incumbent, self._incumbent.merged
-
-        def enough() -> bool:
-            return incumbent.best.within(tolerance) or bool(until_feasible and incumbent.best.plan)
-
+        tolerance, enough = incumbent.tolerance, incumbent.is_enough
         self._run.check()
-        approximation = Approximation(merged.system, merged.costs, merged.fixings, valves=not until_feasible)
-        if not start_early(incumbent, approximation, enough) and not enough():
-            self._run.tally.cut_short = True
-            return "time_limit"
+        valves = not incumbent.until_feasible
+        approximation = Approximation(merged.system, merged.costs, merged.fixings, valves=valves)
+        if (reason := start_early(incumbent, approximation)) and not enough():
+            self._run.tally.cut_short |= reason == "time_limit"
+            return reason
         if incumbent.best.plan and not enough() and not self._linear:
             Relaxation(merged.model(self._run), approximation).touch(merged.joined(incumbent.best.plan))
         tight = tolerance / 2

@@ -44,6 +44,12 @@ class Neighbourhoods:
         low[on], high[on] = np.floor(x[on] + 1e-4), np.ceil(x[on] - 1e-4)
         self._solve(low, high, _ROUNDING, None, run.part(budget.ROUNDING))
 
+    def adopt(self, running: Bools, run: Run) -> None:
+        """Take a plan that was found elsewhere for the best point, by its on/off choices."""
+        on, low, high = self.model.on, self.matrix.low.copy(), self.matrix.high.copy()
+        low[on] = high[on] = running
+        self._solve(low, high, _ROUNDING, None, run.part(budget.ROUNDING))
+
     def improve(self, relaxed: Floats, enough: Callable[[], bool], run: Run) -> None:
         """Go through the neighbourhoods of the best point until a whole pass gains nothing."""
         passes = 0

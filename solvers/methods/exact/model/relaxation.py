@@ -67,8 +67,10 @@ class Relaxation:
                 model, spans, self._span, (self._low, self._high), (self._on, self._power)
             )
         self.objective = self._priced(self._functions[0])
+        self.cap_rows = np.zeros(len(self.system.caps), np.int64)
         for n, cap in enumerate(self.system.caps):
             row = self.program.rows("cap", -np.inf, np.array([cap.limit]), cap=n)
+            self.cap_rows[n] = row[0]
             for coefficients, columns in self._priced(cap.costs):
                 self.program.add(row[0], coefficients, columns)
 
