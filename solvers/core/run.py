@@ -35,7 +35,7 @@ class _Shared:
     best: float = math.inf
     bound: float = -math.inf
     monitored: dict[Network, Watch] = field(default_factory=dict)
-    solved_parts: Kept = field(default_factory=dict)
+    learnt: Kept = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
 
 
@@ -105,9 +105,9 @@ class Run:
         return self._shared.monitored[network]
 
     @property
-    def solved_parts(self) -> Kept:
-        """Where a back end leaves the answers to the parts of its last program, for the next to use."""
-        return self._shared.solved_parts
+    def learnt(self) -> Kept:
+        """Where a back end leaves what one program of this solve tells it about the next."""
+        return self._shared.learnt
 
     def leave_out(self, what: str) -> None:
         """Note a part of the result that there was no time for."""

@@ -15,7 +15,7 @@ _ACCURACY = 1e-11
 _SNAP = 1e-7
 #: For a mesh: a weight on the costs, and a regularisation. More of that is steadier, and less is more exact.
 _ATTEMPTS = (1 / 4, 4e-8), (1 / 4, 1e-8), (1 / 32, 1e-8), (1.0, 1e-7), (1 / 32, 1e-7), (1 / 256, 1e-8)
-_SMALL_ERROR, _WORST_ERROR = 3e-8, 1e-6
+_SMALL_ERROR, _FAIR_ERROR, _WORST_ERROR = 3e-8, 2e-7, 1e-6
 #: In entries. Up to the first a solve is over in milliseconds, and from the second it gets its own process.
 _BRIEF, _SLOW_TO_SET_UP = 10_000, 250_000
 _SETTINGS: dict[str, Any] = {"presolve_enable": False, "max_threads": 1, "direct_solve_method": "qdldl"}
@@ -55,7 +55,7 @@ def solve_mesh(scaled: Reduced, run: Run) -> Solution:
         x, y = _point(scaled.matrix, used, x, duals / weight)
         if (error := _error(scaled, x, y)) < least:
             best, least = Solution("solved", x, y), error
-        if least <= _SMALL_ERROR:
+        if least <= (_FAIR_ERROR if status == "Solved" else _SMALL_ERROR):
             break
     return best
 

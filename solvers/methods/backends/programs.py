@@ -9,6 +9,7 @@ from solvers.core.arrays import Floats
 from solvers.core.plan import OutOfTime
 from solvers.core.run import Run
 from solvers.methods.backends.blocks import solve_in_parts
+from solvers.methods.backends.joints import solve_with_few_joints
 from solvers.methods.backends.matrix import Matrix
 from solvers.methods.backends.scaling import Effort, Hessian, Reduced, Scaled, Solution, Start
 from solvers.methods.backends.supervision import prepared
@@ -39,7 +40,15 @@ def continuous(matrix: Matrix, cost: Floats, hessian: Hessian, run: Run) -> Solu
 def _continuous(scaled: Scaled, run: Run) -> Solution:
     if len(scaled.matrix.value) < _ENTRIES_TO_SPLIT:
         return scaled.solution(_solve(scaled, run))
-    return scaled.solution(solve_in_parts(scaled, lambda part: _solve(part, run), run.solved_parts))
+
+    def in_parts(program: Reduced) -> Solution:
+        return solve_in_parts(program, lambda part: _solve(part, run), run.learnt.setdefault("parts", {}))
+
+    if _is_a_mesh(scaled.matrix):
+        return scaled.solution(
+            solve_with_few_joints(scaled, in_parts, run.learnt.setdefault("joints", set()))
+        )
+    return scaled.solution(in_parts(scaled))
 
 
 def _is_a_mesh(m: Matrix) -> bool:

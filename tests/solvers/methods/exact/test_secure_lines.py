@@ -139,3 +139,30 @@ def test_a_model_turns_sparse_by_itself_and_an_interior_point_that_stalls_is_tri
     monkeypatch.setattr(interior, "_error", stalling_once)
     assert value_and_prices(congested()) == pytest.approx(expected, rel=1e-5, abs=1e-3)
     assert len(errors) > 1
+
+
+@pytest.mark.slow
+def test_ramps_between_the_steps_of_a_mesh_get_rows_only_where_they_matter(monkeypatch):
+    problem = buses(40, steps=10)
+    for generator in problem["generators"]:
+        generator["ramp_up"] = generator["ramp_down"] = 0.04 * generator["p_max"]
+    expected, heights, solve_in_parts = value_and_prices(problem), [], programs.solve_in_parts
+
+    def counted(program, *rest):
+        heights.append(len(program.matrix.row_low))
+        return solve_in_parts(program, *rest)
+
+    always_sparse(monkeypatch)
+    monkeypatch.setattr(programs, "_ENTRIES_TO_SPLIT", 0)
+    monkeypatch.setattr(programs, "solve_in_parts", counted)
+    assert value_and_prices(problem) == pytest.approx(expected, rel=1e-5, abs=1e-3)
+    assert heights[0] < heights[1]
+
+
+@pytest.mark.slow
+@pytest.mark.kernels
+def test_a_metaheuristic_keeps_the_limit_of_a_line_without_reactance():
+    tied = [line("a", "north", "main", 0, limit=30), line("b", "north", "main")]
+    solver = {"algorithm": "de", "seed": 1, "evaluations": 500}
+    result = solved([70], CHEAP, COSTLY, buses=NORTH, lines=tied, solver=solver)
+    assert result.schedule.lines == {"a": pytest.approx([30], rel=1e-3), "b": near([0])}
