@@ -61,6 +61,7 @@ HEURISTIC_FRONT = Allowance(0.9)
 # The mixed-integer method.
 DECOMPOSITION = Allowance(0.15)
 DECOMPOSITION_ALONE = Allowance(0.8)  # for a fleet that is too large for the stages below
+FIRST_MIX = Allowance(0.5)  # of either. After that, a first plan comes before good prices
 LINEAR_RELAXATION = Allowance(0.8)
 ROUNDING = Allowance(0.4, quiet=True)  # of a fractional point
 DIVING = Allowance(0.45, quiet=True)

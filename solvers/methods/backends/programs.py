@@ -17,6 +17,7 @@ from solvers.methods.backends.supervision import prepared
 #: Simplex gives a clean vertex, but takes a pivot for each equation that has no column of its own. An
 #: interior point is quicker from so many in a mesh, and from so many in chains, as are the levels of stores.
 _MESH_EQUATIONS, _CHAIN_EQUATIONS = 2_000, 10_000
+_MESH_SHARE = 1 / 3  # of the columns. Beside a larger fleet, simplex is quicker whatever the mesh
 _ENTRIES_TO_SPLIT = 100_000
 #: Times an ordinary price. A higher one says "never" no better, and can defeat a solver.
 _PROHIBITIVE = 1e5
@@ -44,7 +45,7 @@ def _continuous(scaled: Scaled, run: Run) -> Solution:
     def in_parts(program: Reduced) -> Solution:
         return solve_in_parts(program, lambda part: _solve(part, run), run.learnt.setdefault("parts", {}))
 
-    if _is_a_mesh(scaled.matrix):
+    if _is_a_mesh(scaled.matrix) and (scaled.hessian.value.any() or _is_mostly_mesh(scaled.matrix)):
         return scaled.solution(
             solve_with_few_joints(scaled, in_parts, run.learnt.setdefault("joints", set()))
         )
@@ -56,13 +57,19 @@ def _is_a_mesh(m: Matrix) -> bool:
     return bool(np.isinf(m.low).any())
 
 
+def _is_mostly_mesh(m: Matrix) -> bool:
+    return bool(np.isinf(m.low).mean() > _MESH_SHARE)
+
+
 def suits_an_interior_point(m: Matrix) -> bool:
     """For a linear program."""
     if len(m.row_low) < _MESH_EQUATIONS:
         return False
     alone = np.bincount(m.column, minlength=len(m.low)) == 1
     equations = np.count_nonzero((m.row_low == m.row_high) & (m.row_sums(alone[m.column]) == 0))
-    return bool(equations >= (_MESH_EQUATIONS if _is_a_mesh(m) else _CHAIN_EQUATIONS))
+    if _is_mostly_mesh(m):
+        return bool(equations >= _MESH_EQUATIONS)
+    return bool(equations - np.isinf(m.low).sum() >= _CHAIN_EQUATIONS)
 
 
 def _solve(scaled: Reduced, run: Run) -> Solution:

@@ -59,7 +59,7 @@ class Neighbourhoods:
                 if run.expired() or enough():
                     return
                 self._solve_near_best(free, moving, run)
-            if before - self.value < _IMPROVING.gap * abs(before):
+            if before - self.value <= _IMPROVING.gap * abs(before):
                 return
             passes += 1
 

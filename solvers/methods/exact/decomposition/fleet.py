@@ -62,27 +62,19 @@ class Fleet:
         return self._running_costs[0].at(high > 0, high) / np.where(high > 0, high, np.inf)
 
     def answer(self, prices: Floats, choices: Choices) -> tuple[Schedules, Floats]:
-        """Each unit's best schedule, and a bound on its cost less its income: infinite if it has none.
-
-        The bound is that schedule's own, unless a ramp and a product's limit both cut its reserve.
-        """
+        """Each unit's best schedule, and its cost less its income: infinite if it has none."""
         offered = self._offered
         up, down = offered.ladder(prices, offered.up), offered.ladder(prices, offered.down)
-        rates = self._rates(prices, up, down)
-        running, power = np.empty((self.size, self.steps), bool), np.empty((self.size, self.steps))
-        value = np.empty(self.size)
-        best_paths(self.rules, rates, *choices, self._ceilings(prices, choices), running, power, value)
-
-        below_top, room = self.rules.room(running, power)
+        rates, ceilings = self._rates(prices, up, down), self._ceilings(prices, choices)
+        running, power, value = best_paths(self.rules, rates, choices, ceilings)
+        if (np.isinf(value) & np.isfinite(ceilings)).any():  # by rounding, which must not pass for a proof
+            running, power, value = best_paths(self.rules, rates, choices, np.full(self.size, np.inf))
         goods = np.zeros(prices.shape)
         goods[..., 0] = power
-        goods[..., offered.up] = up.awards(room)
+        goods[..., offered.up] = up.awards(self.rules.room(running, power))
         goods[..., offered.down] = down.awards((power - self._floor).clip(0) * running)
         goods[:, 0, self._first_cap :] = -self._capped(running, power) * self.per_capped
-        in_parts = (rates.per_part * np.minimum(below_top[..., None], rates.part)).sum(axis=2)
-        overrated = rates.per_room * room + in_parts - (up.margin * goods[..., offered.up]).sum(axis=2)
-        cost = value + overrated.sum(axis=1) + _income(prices, goods)
-        self._last = Schedules(np.arange(self.size), running, goods, cost)
+        self._last = Schedules(np.arange(self.size), running, goods, value + _income(prices, goods))
         return self._last, value
 
     def _capped(self, running: Bools, power: Floats) -> Floats:
@@ -96,7 +88,7 @@ class Fleet:
         """(U,): no best schedule is dearer than the last one is at these prices, which prunes most runs."""
         if (last := self._last) is None:
             return np.full(self.size, np.inf)
-        size = np.abs(last.cost) + np.abs(prices).max() * self.rules.rating.sum(axis=1) + 1e-100
+        size = np.abs(last.cost) + np.abs(prices).max() * self.rules.rating.sum(axis=1)
         known = choices.allow(last) & np.isfinite(last.cost)
         return np.where(known, last.cost - _income(prices, last.goods) + _ROUNDING * size, np.inf)
 
@@ -111,7 +103,7 @@ class Fleet:
         slots = self._down_slots.reshape(self.size, -1)
         self._place[slots] = (self._floor[..., None] + down.part).transpose(0, 2, 1)
         self._rise[slots] = down.per_part.transpose(0, 2, 1)
-        per_footroom, unlimited = down.per_part.sum(axis=2), up.part >= self._offered.widest
+        per_footroom = down.per_part.sum(axis=2)
         constant = weighted([each.constant for each in self._running_costs]) + per_footroom * self._floor
         slope = weighted([each.slope for each in self._running_costs]) - prices[..., 0] - per_footroom
         return Rates(
@@ -120,9 +112,8 @@ class Fleet:
             first=self._first,
             place=self._place,
             rise=self._rise,
-            per_room=np.ascontiguousarray((up.per_part * unlimited).sum(axis=2)),
             part=np.ascontiguousarray(up.part),
-            per_part=np.ascontiguousarray(up.per_part * ~unlimited),
+            per_part=np.ascontiguousarray(up.per_part),
             start=weighted([each.start for each in self._switching]),
             stop=weighted([each.stop for each in self._switching]),
         )

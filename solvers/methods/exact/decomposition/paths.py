@@ -1,8 +1,8 @@
 """Each unit's best schedule at given prices, exactly, by dynamic programming (Frangioni and Gentile 2006).
 
-A run that began in some step has a convex function: the least cost so far, by the output now. Each step
-spreads it by the ramps and adds the step's own cost. A run is dropped once another is never dearer.
-Tables here have the unit first and the step second, so that one unit's numbers lie together.
+Runs are numbered by their first step, and the one that goes on from before step 0 has the number T. Stops
+are numbered by their first step off: T is the horizon's end, and -1 is a stop before step 0. A run is dropped
+once another is never dearer, or once it has no hope of beating a known schedule.
 """
 
 from typing import NamedTuple
@@ -11,28 +11,28 @@ import numpy as np
 
 from solvers.core.arrays import Bools, Floats, Ints
 from solvers.core.jit import entry, inner
-from solvers.methods.exact.decomposition.polylines import (
-    FIRST,
-    HIGH,
-    LOW,
-    add_kink,
-    add_line,
-    copy,
-    is_never_below,
-    least,
-    make_level,
-    spread,
-)
+from solvers.methods.exact.decomposition.polylines import FIRST, HIGH, LOW, is_never_below, least, make_level
 from solvers.methods.exact.decomposition.rules import Rules
+from solvers.methods.exact.decomposition.runs import (
+    BEFORE,
+    CONSTANT,
+    PER_OUTPUT,
+    RUNGS,
+    Step,
+    add_rates,
+    extend,
+    output_before,
+)
+from solvers.methods.exact.decomposition.schedules import Choices
 
 _SAME = 1e-12  # relative
-_SCRATCH, _LAST_STEP = 0, 1  # rows of the table of functions. The runs' rows follow
+_LAST_STEP, _RUNS = 1, 2  # rows of the table of functions: a run's last step, and then one for each run
 
 
 class Rates(NamedTuple):
     """What a step costs a running unit: a line and K kinks, less what its upward reserve earns.
 
-    That is `per_room` for all its room, and `per_part` more for the first `part` of it.
+    That is a ladder of J rungs, each of which pays `per_part` for the first `part` of the unit's room.
     """
 
     constant: Floats  # (U, T)
@@ -40,173 +40,184 @@ class Rates(NamedTuple):
     first: Ints  # (U + 1,): unit u has the kinks first[u] to first[u + 1] - 1
     place: Floats  # (K, T)
     rise: Floats  # (K, T)
-    per_room: Floats  # (U, T)
-    part: Floats  # (U, T, J)
+    part: Floats  # (U, T, J), rising with J
     per_part: Floats
     start: Floats  # (U, N), as in `Switching`
     stop: Floats  # (U,)
 
 
-@inner
-def _add_step(rates: Rates, u: int, t: int, table: Floats, row: int, top: float) -> None:
-    """The caller adds what the room earns up to its top, which may depend on the output before."""
-    add_line(table, row, rates.constant[u, t], rates.slope[u, t] + rates.per_room[u, t])
-    for k in range(rates.first[u], rates.first[u + 1]):
-        add_kink(table, row, rates.place[k, t], rates.rise[k, t])
-    for j in range(rates.part.shape[2]):
-        if rates.per_part[u, t, j] > 0:
-            add_line(table, row, -rates.per_part[u, t, j] * rates.part[u, t, j], 0.0)
-            add_kink(table, row, top - rates.part[u, t, j], rates.per_part[u, t, j])
+class _Work(NamedTuple):
+    """One unit's dynamic program."""
+
+    rates: Floats  # by step, as `runs.py` reads them
+    hope: Floats  # by step: no schedule costs less from there on
+    table: Floats  # of functions
+    guides: Floats  # by row and step, for the way back. `BEFORE` has those of the runs that stop best
+    alive: Ints  # the runs that may still be part of the best schedule
+    lowest: Floats  # by run: its least cost so far
+    first_off: Ints  # by run: the stop before it
+    stopped: Floats  # by stop: the least cost so far
+    last_run: Ints  # by stop: the run before it
+    last_output: Floats  # by stop: that run's
 
 
 @inner
-def _cheapest_start(
-    rules: Rules, rates: Rates, u: int, t: int, stopped: Floats, since: int
-) -> tuple[float, int]:
-    """The least cost of starting in step t, and the first step off before it; -1 if it never ran."""
-    best, first_off, tier, tiers = np.inf, -1, 0, rules.off_hours.shape[1]
-    for e in range(t - 1, since - 1, -1):
-        if stopped[e] < np.inf and (e < 0 or rules.earliest_start[u, e] <= t):
-            off_for = rules.begins[t] - (rules.begins[e] if e >= 0 else rules.stopped_at[u])
-            while tier + 1 < tiers and rules.off_hours[u, tier + 1] <= off_for:
-                tier += 1
-            if stopped[e] + rates.start[u, tier] < best:
-                best, first_off = stopped[e] + rates.start[u, tier], e
-    return best, first_off
+def _kinks_of(rates: Rates, u: int) -> tuple[int, int]:
+    """Where they begin and end in a row of the unit's rates."""
+    first = RUNGS + 2 * rates.part.shape[2]
+    return first, first + 2 * (rates.first[u + 1] - rates.first[u])
+
+
+@inner
+def _look_ahead(rules: Rules, rates: Rates, choices: Choices, work: _Work, u: int) -> None:
+    """Lays out the unit's rates. Its hope is as if it had no ramps or minimum times, and started for free."""
+    own, (first_kink, end) = work.rates, _kinks_of(rates, u)
+    for t in range(len(own) - 1, -1, -1):
+        cost = 0.0
+        if choices.may_run[u, t]:
+            own[t, CONSTANT], own[t, PER_OUTPUT] = rates.constant[u, t], rates.slope[u, t]
+            for j in range(rates.part.shape[2]):
+                own[t, RUNGS + 2 * j], own[t, RUNGS + 2 * j + 1] = (
+                    rates.part[u, t, j],
+                    rates.per_part[u, t, j],
+                )
+            for i in range(first_kink, end, 2):
+                k = rates.first[u] + (i - first_kink) // 2
+                own[t, i], own[t, i + 1] = rates.place[k, t], rates.rise[k, t]
+            step = Step(t, rules.low[u, t], rules.high[u, t], rules.rating[u, t], 0.0, 0.0, first_kink, end)
+            make_level(work.table, BEFORE, step.low, step.high, 0.0)
+            add_rates(work.table, BEFORE, own, step, True)
+            cost = least(work.table, BEFORE)[1]
+        work.hope[t] = work.hope[t + 1] + (cost if choices.must_run[u, t] else min(cost, 0.0))
+
+
+@inner
+def _go_forward(rules: Rules, rates: Rates, choices: Choices, work: _Work, u: int, ceiling: float) -> int:
+    """Returns the last stop of the best schedule."""
+    own, hope, table, guides, alive, lowest, first_off, stopped, last_run, last_output = work
+    steps, initial, (first_kink, end) = len(own), rules.initial_output[u], _kinks_of(rates, u)
+    for stop in range(len(stopped)):
+        stopped[stop] = np.inf
+    count = 0
+    if rules.was_running[u]:
+        alive[0], lowest[steps], first_off[steps], count = steps, 0.0, 0, 1
+        make_level(table, _RUNS + steps, initial, initial, 0.0)
+        if not initial > rules.stop_limit[u, 0] + rules.rounding:
+            stopped[0] = rates.stop[u]
+    else:
+        stopped[-1] = 0.0
+    earliest = best_stop = -1  # of the stops after the last step that had to run
+
+    for t in range(steps):
+        if not choices.may_run[u, t]:
+            count = 0
+        elif stopped[best_stop] + hope[t] < ceiling:
+            lowest[t], tier = np.inf, 0
+            for stop in range(t - 1, earliest - 1, -1):
+                if stopped[stop] < np.inf and (stop < 0 or rules.earliest_start[u, stop] <= t):
+                    off_for = rules.begins[t] - (rules.begins[stop] if stop >= 0 else rules.stopped_at[u])
+                    while tier + 1 < rates.start.shape[1] and rules.off_hours[u, tier + 1] <= off_for:
+                        tier += 1
+                    if stopped[stop] + rates.start[u, tier] < lowest[t]:
+                        lowest[t], first_off[t] = stopped[stop] + rates.start[u, tier], stop
+            if lowest[t] + hope[t] < ceiling:
+                alive[count] = t
+                count += 1
+        if choices.must_run[u, t]:
+            earliest = best_stop = t + 1
+        elif stopped[t] < stopped[best_stop]:
+            best_stop = t
+
+        kept, best, goes_on = 0, -1, t + 1 < steps
+        up, down = rules.ramp_up[u, t], rules.ramp_down[u, t]
+        for i in range(count):
+            run = alive[i]
+            free = run == steps or rules.earliest_stop[u, run] <= t + 1
+            may_stop = not goes_on or (
+                not choices.must_run[u, t + 1] and (free or not rules.available[u, t + 1])
+            )
+            ramped = run != t and (t > 0 or not np.isnan(initial))
+            # First as the run's last step, and then as one that it goes on from.
+            for last in range(int(may_stop), int(not goes_on) - 1, -1):
+                row, low, high, top = _RUNS + run, rules.low[u, t], rules.high[u, t], rules.rating[u, t]
+                if ramped:
+                    low, high = max(low, table[row, LOW] - down), min(high, table[row, HIGH] + up)
+                elif run == t:
+                    high, top = min(high, rules.start_limit[u, t]), min(top, rules.start_top[u, t])
+                if last and goes_on:
+                    high, top = min(high, rules.stop_limit[u, t + 1]), min(top, rules.stop_top[u, t + 1])
+                if low > high + rules.rounding:
+                    continue
+                to, step = (
+                    _LAST_STEP if last else row,
+                    Step(t, low, max(low, high), top, up, down, first_kink, end),
+                )
+                if ramped:
+                    extend(table, guides, row, to, own, step)
+                else:
+                    make_level(table, to, step.low, step.high, lowest[run])
+                add_rates(table, to, own, step, not (ramped and rules.ramp_limited))
+                output, cost = least(table, to)
+                cost += rates.stop[u] if last and goes_on else 0.0
+                if last and cost < stopped[t + 1]:
+                    stopped[t + 1], last_run[t + 1], last_output[t + 1] = cost, run, output
+                    for j in range(guides.shape[2]):
+                        guides[BEFORE, t, j] = guides[_LAST_STEP, t, j]
+                elif not last and cost + hope[t + 1] < ceiling:
+                    lowest[run], alive[kept] = cost, run
+                    kept += 1
+                    if free and (best < 0 or cost < lowest[best]):
+                        best = run
+
+        count = 0
+        for i in range(kept):
+            run, rounding = alive[i], _SAME * abs(lowest[best])
+            if best < 0 or run == best or not is_never_below(table, _RUNS + run, _RUNS + best, rounding):
+                alive[count] = run
+                count += 1
+    return steps if stopped[steps] < stopped[best_stop] else best_stop
+
+
+@inner
+def _go_back(rules: Rules, work: _Work, u: int, stop: int, running: Bools, power: Floats) -> None:
+    while stop > 0:
+        run, output, row = work.last_run[stop], work.last_output[stop], BEFORE
+        for t in range(stop - 1, run - 1 if run < len(rules.begins) else -1, -1):
+            running[u, t], power[u, t] = True, output
+            up, down = rules.ramp_up[u, t], rules.ramp_down[u, t]
+            output, row = output_before(work.guides, row, work.rates, t, output, up, down), _RUNS + run
+        stop = work.first_off[run]
 
 
 @entry
-def best_paths(
-    rules: Rules,
-    rates: Rates,
-    must_run: Bools,
-    may_run: Bools,
-    ceiling: Floats,
-    running: Bools,
-    power: Floats,
-    value: Floats,
+def _solve_each(
+    rules: Rules, rates: Rates, choices: Choices, work: _Work, running: Bools, power: Floats, value: Floats
 ) -> None:
-    """Fills the last three. A unit that has no schedule under its ceiling gets an infinite value.
-
-    Runs are numbered by their first step. The one that goes on from before step 0 has the number T, so
-    index -1 also finds it, as it finds the stop before step 0.
-    """
-    steps, most_kinks = len(rules.begins), 0
+    """`value` holds each unit's ceiling at first."""
     for u in range(len(value)):
-        most_kinks = max(most_kinks, rates.first[u + 1] - rates.first[u])
-    table = np.empty((steps + 3, FIRST + 2 * (steps + 1) * (most_kinks + rates.part.shape[2] + 2)))
-    lowest_at = np.empty((steps + 1, steps))  # by run and step: the best output before it, ramps aside
-    alive, free_from = np.empty(steps + 1, np.int64), np.empty(steps + 1, np.int64)
-    lowest, first_off = np.empty(steps + 1), np.empty(steps + 1, np.int64)
-    # By the first step off, and for the horizon's end: the least cost, the run, and its last two outputs.
-    stopped, last_run = np.empty(steps + 2), np.empty(steps + 1, np.int64)
-    last_output, last_lowest_at = np.empty(steps + 1), np.empty(steps + 1)
+        _look_ahead(rules, rates, choices, work, u)
+        stop = _go_forward(rules, rates, choices, work, u, value[u])
+        value[u] = work.stopped[stop]
+        if value[u] < np.inf:
+            _go_back(rules, work, u, stop, running, power)
 
-    hope = np.zeros(steps + 1)  # no schedule costs less from this step on
 
-    for u in range(len(value)):
-        count, since, rounding = 0, -1, rules.rounding
-        for t in range(steps - 1, -1, -1):
-            cost = 0.0
-            if may_run[u, t]:
-                top = rules.rating[u, t]
-                make_level(table, _SCRATCH, rules.low[u, t], rules.high[u, t], -rates.per_room[u, t] * top)
-                _add_step(rates, u, t, table, _SCRATCH, top)
-                cost = least(table, _SCRATCH)[1]
-            hope[t] = hope[t + 1] + (cost if must_run[u, t] else min(cost, 0.0))
-        for e in range(steps + 2):
-            stopped[e] = np.inf
-        initial = rules.initial_output[u]
-        if rules.was_running[u]:
-            alive[0], free_from[steps], count = steps, 0, 1
-            if not initial > rules.stop_limit[u, 0] + rounding:
-                stopped[0], last_run[0] = rates.stop[u], -1
-            make_level(table, 2 + steps, initial, initial, 0.0)
-        else:
-            stopped[-1] = 0.0
-
-        cheapest_start = rates.start[u].min()
-        cheapest_off = stopped[-1] + cheapest_start
-        for t in range(steps):
-            if not may_run[u, t]:
-                count = 0
-            elif cheapest_off + hope[t] < ceiling[u]:
-                lowest[t], first_off[t] = _cheapest_start(rules, rates, u, t, stopped, since)
-                if lowest[t] + hope[t] < ceiling[u]:
-                    alive[count], free_from[t] = t, rules.earliest_stop[u, t]
-                    count += 1
-            if must_run[u, t]:
-                since, cheapest_off = t + 1, np.inf
-            else:
-                cheapest_off = min(cheapest_off, stopped[t] + cheapest_start)
-
-            kept, best, at_the_end = 0, -1, t + 1 == steps
-            for i in range(count):
-                run = alive[i]
-                may_stop = at_the_end or (
-                    not must_run[u, t + 1] and (free_from[run] <= t + 1 or not rules.available[u, t + 1])
-                )
-                # First as the run's last step, and then as one that it goes on from.
-                for last in range(1 if may_stop else 0, 0 if at_the_end else -1, -1):
-                    low, high, top = rules.low[u, t], rules.high[u, t], rules.rating[u, t]
-                    row, per_room = _LAST_STEP if last else 2 + run, rates.per_room[u, t]
-                    if last and not at_the_end:
-                        high, top = min(high, rules.stop_limit[u, t + 1]), min(top, rules.stop_top[u, t + 1])
-                    fresh = run == t or (t == 0 and np.isnan(initial))
-                    if run == t:
-                        high, top = min(high, rules.start_limit[u, t]), min(top, rules.start_top[u, t])
-                    elif not fresh:
-                        low = max(low, table[2 + run, LOW] - rules.ramp_down[u, t])
-                        high = min(high, table[2 + run, HIGH] + rules.ramp_up[u, t])
-                    if low > high + rounding:
-                        continue
-                    before = 0.0
-                    if fresh:
-                        so_far = (lowest[t] if run == t else 0.0) - per_room * top
-                    else:
-                        copy(table, 2 + run, _SCRATCH)
-                        add_line(table, _SCRATCH, -per_room * rules.reach[u, t], -per_room)
-                        add_kink(table, _SCRATCH, top - rules.reach[u, t], per_room)
-                        before, so_far = least(table, _SCRATCH)
-                    make_level(table, row, low, max(low, high), so_far)
-                    if not fresh:
-                        spread(table, _SCRATCH, row, rules.ramp_down[u, t], rules.ramp_up[u, t])
-                    _add_step(rates, u, t, table, row, top)
-                    output, cost = least(table, row)
-                    if last:
-                        cost += 0.0 if at_the_end else rates.stop[u]
-                        if cost < stopped[t + 1]:
-                            stopped[t + 1], last_run[t + 1] = cost, run
-                            last_output[t + 1], last_lowest_at[t + 1] = output, before
-                    elif cost + hope[t + 1] < ceiling[u]:
-                        lowest_at[run, t], lowest[run], alive[kept] = before, cost, run
-                        kept += 1
-                        if free_from[run] <= t + 1 and (best < 0 or cost < lowest[best]):
-                            best = run
-
-            count = 0
-            for i in range(kept):
-                run = alive[i]
-                if (
-                    best < 0
-                    or run == best
-                    or not is_never_below(table, 2 + run, 2 + best, _SAME * abs(lowest[best]))
-                ):
-                    alive[count] = run
-                    count += 1
-
-        end = steps
-        for e in range(since, steps):
-            if stopped[e] < stopped[end]:
-                end = e
-        value[u] = stopped[end]
-        for t in range(steps):
-            running[u, t], power[u, t] = False, 0.0
-        while end > 0 and value[u] < np.inf:
-            run, output, before = last_run[end], last_output[end], last_lowest_at[end]
-            first = run if run < steps else 0
-            for t in range(end - 1, first - 1, -1):
-                running[u, t], power[u, t] = True, output
-                output = min(max(before, output - rules.ramp_up[u, t]), output + rules.ramp_down[u, t])
-                before = lowest_at[run, t - 1]
-            end = first_off[run] if run < steps else 0
+def best_paths(rules: Rules, rates: Rates, choices: Choices, ceiling: Floats) -> tuple[Bools, Floats, Floats]:
+    """Where each unit runs, its outputs, and what that costs: infinite if nothing is under its ceiling."""
+    units, steps, rungs = rates.part.shape
+    kinks = int(np.diff(rates.first).max()) + rungs
+    work = _Work(
+        rates=np.zeros((steps, RUNGS + 2 * kinks)),
+        hope=np.zeros(steps + 1),
+        table=np.empty((_RUNS + steps + 1, FIRST + 2 * (steps + 1) * (kinks + 2))),
+        guides=np.zeros((_RUNS + steps + 1, steps, 1 + rungs * rules.ramp_limited)),
+        alive=np.zeros(steps + 1, np.int64),
+        lowest=np.zeros(steps + 1),
+        first_off=np.zeros(steps + 1, np.int64),
+        stopped=np.zeros(steps + 2),
+        last_run=np.zeros(steps + 1, np.int64),
+        last_output=np.zeros(steps + 1),
+    )
+    running, power, value = np.zeros((units, steps), bool), np.zeros((units, steps)), ceiling.copy()
+    _solve_each(rules, rates, choices, work, running, power, value)
+    return running, power, value

@@ -67,27 +67,16 @@ def least(table: Floats, row: int) -> tuple[float, float]:
 
 
 @inner
-def spread(table: Floats, row: int, to: int, down: float, up: float) -> None:
-    """The least value of `row` from which each output can be reached by falling or rising so far.
-
-    The falling part moves down and the rising part up. `to` is level at first, on the domain wanted, and at
-    the least value of `row`.
-    """
-    place, slope = table[row, LOW], table[row, SLOPE]
-    end, before = end_of(table, row), 0.0
-    for i in range(FIRST, end + 2, 2):
-        ahead = table[row, i] if i < end else table[row, HIGH]
-        if slope < 0:
-            # It has to fall by the next stretch's slope less, up to this stretch's end.
-            fall = (min(slope + table[row, i + 1], 0.0) if i < end else 0.0) - slope
-            add_line(table, to, fall * (ahead - down), -fall)
-            add_kink(table, to, ahead - down, fall)
-        elif slope > before:
-            add_kink(table, to, place + up, slope - before)
-            before = slope
-        place = ahead
-        if i < end:
-            slope += table[row, i + 1]
+def add_falling(table: Floats, row: int, to: int, down: float) -> None:
+    """Adds the part of a function that falls towards its least value, less that value, and moved down."""
+    slope, i, end = table[row, SLOPE], FIRST, end_of(table, row)
+    while slope < 0:
+        place = (table[row, i] if i < end else table[row, HIGH]) - down
+        rise = min(table[row, i + 1], -slope) if i < end else -slope
+        add_line(table, to, rise * place, -rise)
+        add_kink(table, to, place, rise)
+        slope += rise
+        i += 2
 
 
 @inner

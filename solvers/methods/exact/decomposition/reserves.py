@@ -12,7 +12,7 @@ class Ladder:
     `per_part` on the first `part` of the room, summed over the rungs."""
 
     def __init__(self, margin: Floats, most: Floats) -> None:
-        self.margin, most = margin, np.where(margin >= 0, most, 0)
+        most = np.where(margin >= 0, most, 0)
         self._order = np.argsort(-margin, axis=2, kind="stable") if margin.shape[2] > 1 else None
         if self._order is not None:
             margin, most = (np.take_along_axis(table, self._order, axis=2) for table in (margin, most))
@@ -35,19 +35,13 @@ class Offered:
         offers, upward = system.offers, np.concatenate([[True], system.products.upward])
         self.up: Ints = 1 + np.flatnonzero(upward)
         self.down: Ints = 1 + np.flatnonzero(~upward)
-        #: No unit has more room than this, so a limit above it cannot bind.
-        self.widest = widest[..., None]
         self._asked, most = np.zeros((2, *widest.shape, len(upward)))
         most[..., 0] = np.where(np.atleast_2d(system.reserve_givers()).T, np.inf, 0)
         own = offers.unit >= 0
         cells = offers.unit[own], slice(None), 1 + offers.product[own]
         most[cells] = offers.most[:, own].T
         self._asked[cells] = costs.awards[:, own].T * system.hours
-        # To hold more than is required is of no use. But beside a ramp, a limit costs the bound more.
-        useful = system.requirements()
-        if system.reserve.ramp_limited:
-            useful = np.where((useful > 0) & upward, np.inf, useful)
-        self._most = np.minimum(np.minimum(most, useful), self.widest)
+        self._most = np.minimum(np.minimum(most, system.requirements()), widest[..., None])
 
     def ladder(self, prices: Floats, goods: Ints) -> Ladder:
         return Ladder(prices[..., goods] - self._asked[..., goods - 1], self._most[..., goods - 1])

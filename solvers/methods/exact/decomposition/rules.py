@@ -18,8 +18,7 @@ class Rules(NamedTuple):
     ramp_down: Floats
     start_limit: Floats
     stop_limit: Floats
-    rating: Floats  # output plus upward reserve is at most this, and at most the next three
-    reach: Floats  # beyond the output before
+    rating: Floats  # output plus upward reserve is at most this, and at most the next two
     start_top: Floats
     stop_top: Floats
     earliest_stop: Ints
@@ -31,15 +30,17 @@ class Rules(NamedTuple):
     stopped_at: Floats  # (U,)
     begins: Floats  # (T,)
     rounding: float  # in power
+    ramp_limited: bool  # whether output plus upward reserve is also within the ramp
 
-    def room(self, running: Bools, power: Floats) -> tuple[Floats, Floats]:
-        """How far each output is below its top, and how much of that the unit could reach."""
+    def room(self, running: Bools, power: Floats) -> Floats:
+        """The upward reserve that each output leaves."""
         ran = np.column_stack([self.was_running, running[:, :-1]])
         top = np.where(ran, self.rating, np.minimum(self.rating, self.start_top))
         top[:, :-1] = np.where(running[:, 1:], top[:, :-1], np.minimum(top[:, :-1], self.stop_top[:, 1:]))
-        before = np.column_stack([self.initial_output, power[:, :-1]])
-        reached = np.where(ran, np.fmin(top, before + self.reach), top)
-        return (top - power) * running, (reached - power) * running
+        if self.ramp_limited:
+            before = np.column_stack([self.initial_output, power[:, :-1]])
+            top = np.where(ran, np.fmin(top, before + self.ramp_up), top)
+        return (top - power) * running
 
 
 def by_unit(table: np.ndarray) -> np.ndarray:
@@ -65,7 +66,6 @@ def rules_of(system: System, costs: CostFunction, low: Floats, high: Floats) -> 
         start_limit=finite(units.start_limit),
         stop_limit=finite(units.stop_limit),
         rating=by_unit(rating),
-        reach=for_reserve(units.ramp_up),
         start_top=for_reserve(units.start_limit),
         stop_top=for_reserve(units.reserve_stop_limit),
         earliest_stop=by_unit(units.earliest_stop),
@@ -77,4 +77,5 @@ def rules_of(system: System, costs: CostFunction, low: Floats, high: Floats) -> 
         stopped_at=switching.stopped_at,
         begins=switching.begins,
         rounding=1e-3 * system.tolerance,
+        ramp_limited=bool(system.reserve.ramp_limited),
     )

@@ -1,5 +1,6 @@
 """Finds prices at which the fleet sells what the rest buys, by column generation inside a moving box."""
 
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,12 +14,14 @@ from solvers.methods.exact.decomposition.master import Master, Mix
 from solvers.methods.exact.decomposition.rest import Rest, Stuck
 from solvers.methods.exact.decomposition.schedules import Choices, Schedules
 
-_FIRST_WIDTH, _WIDEST = 0.05, 1e6  # of an ordinary price
-_GROWTH = 1.2  # of an edge that holds back better prices
+_NARROWEST, _FIRST_WIDTH, _WIDEST = 0.01, 0.05, 1e6  # of an ordinary price
+#: An edge at which the master trades moves out if the prices got better, and faster if no schedule helps.
+#: The others move in if the prices got worse.
+_GROWTH, _FAST_GROWTH, _SHRINKAGE = 1.2, 2.0, 0.7
 _WORTH_A_COLUMN = 0.1  # of a unit's share of the gap
 _LEAST_GAP = 1e-5  # of the money unit, for each unit: the solver would not see a smaller gain
 _LINES_EVERY = 5  # rounds
-_SPARE_SCHEDULES = 8  # for each unit and link. Beyond that many, the dearer half is dropped
+_SPARE_SCHEDULES = 3  # for each unit and link. Beyond that many, the dearer half is dropped
 
 
 class Box(NamedTuple):
@@ -50,6 +53,8 @@ class PriceSearch:
         self.first_box = Box(centre, np.full(self._links.size, _FIRST_WIDTH * self._ordinary))
         self._master: Master | None = None
         self._most_schedules = _SPARE_SCHEDULES * (fleet.size + self._links.size)
+        #: Says when any mix will do, however wide its gap.
+        self.is_hurried: Callable[[], bool] = lambda: False
 
     def _merit_order_prices(self) -> Floats:
         """In each step, what the last unit costs that is needed if all run at full load."""
@@ -69,38 +74,45 @@ class PriceSearch:
 
         Raises `OutOfTime` and `Stuck`.
         """
-        (centre, width), rounds = box, 0
-        schedules, bound = self._answer(centre, choices)
+        (centre, width), (schedules, bound) = box, self._answer(box.centre, choices)
         if bound >= cutoff:
             return None
         master = self._master = self._master or Master(self._rest, schedules)
         master.restrict(choices, schedules)
-        while True:
+        for rounds in itertools.count():
             mix = master.solve(centre - width, centre + width, self._run)
-            self.last_prices = mix.prices
             allowed = max(gap * abs(mix.value), _LEAST_GAP * self._rest.money_unit * self.fleet.size)
-            better, has_moved = schedules.only(schedules.unit[:0]), False
+            better, has_moved, hurried = schedules.only(schedules.unit[:0]), False, self.is_hurried()
             if mix.value - bound > allowed or mix.traded.any():
                 schedules, proved = self._answer(mix.prices, choices)
+                better = self._better(schedules, mix, allowed)
                 if has_moved := proved > bound:
                     bound, centre = proved, mix.prices
-                gains = mix.worth - self._links.cost_less_income(schedules, mix.prices)
-                better = schedules.only(gains > _WORTH_A_COLUMN * allowed / self.fleet.size)
             if bound >= cutoff:
-                return None
-            settled = not better.unit.size or mix.value - bound <= allowed
+                break
+            settled = hurried or not better.unit.size or mix.value - bound <= allowed
             if (settled or rounds % _LINES_EVERY == 0) and self._rest.watch_lines(mix.rest):
                 master = self._master = master.rebuilt(mix, choices, self._most_schedules)
             elif settled and not mix.traded.any():
                 return self._node(choices, Box(centre, width), mix, master.schedules)
-            elif settled or has_moved:
-                width = np.where(mix.traded, (2 if settled else _GROWTH) * width, width)
+            else:
+                width = self._next_width(width, mix.traded, settled, has_moved)
                 if width.max() > _WIDEST * self._ordinary:
-                    return None
-            if len(master.schedules.unit) > self._most_schedules:
-                master = self._master = master.rebuilt(mix, choices, self._most_schedules // 2)
+                    break
+                if len(master.schedules.unit) > self._most_schedules:
+                    master = self._master = master.rebuilt(mix, choices, self._most_schedules // 2)
             master.add(better)
-            rounds += 1
+        return None
+
+    def _better(self, schedules: Schedules, mix: Mix, allowed: float) -> Schedules:
+        """Those that would gain more than most, since each makes the master slower."""
+        gains = (mix.worth - self._links.cost_less_income(schedules, mix.prices)).clip(0)
+        return schedules.only(gains >= max(_WORTH_A_COLUMN * allowed / self.fleet.size, 0.99 * gains.mean()))
+
+    def _next_width(self, width: Floats, traded: Bools, settled: bool, has_moved: bool) -> Floats:
+        if settled or has_moved:
+            return np.where(traded, (_FAST_GROWTH if settled else _GROWTH) * width, width)
+        return np.where(traded, width, np.maximum(_SHRINKAGE * width, _NARROWEST * self._ordinary))
 
     def _node(self, choices: Choices, box: Box, mix: Mix, schedules: Schedules) -> Node:
         used, weights = schedules.only(mix.weights > 0), mix.weights[mix.weights > 0]
@@ -119,6 +131,7 @@ class PriceSearch:
         """The fleet's best schedules at these prices, and the bound that the prices prove."""
         if self._run.expired():
             raise Stuck
+        self.last_prices = prices
         schedules, values = self.fleet.answer(prices[self._links.of], choices)
         bound = float(values.sum()) + self._rest.answer(prices, self._run)[1]
         if choices is self.fleet.choices:

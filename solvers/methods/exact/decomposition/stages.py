@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from solvers.core import budget
 from solvers.core.arrays import Floats, Ints
 from solvers.core.costs import CostFunction
 from solvers.core.plan import Infeasible, OutOfTime, within
@@ -35,6 +36,8 @@ class Decomposition:
         incumbent = self._incumbent
         fleet, rest = self._parts(incumbent.costs)
         search = PriceSearch(fleet, rest, self._run, incumbent.prove)
+        patience = self._run.part(budget.FIRST_MIX)
+        search.is_hurried = lambda: incumbent.best.plan is None and patience.expired()
         root = search.settle(fleet.choices, search.first_box, _FIRST_GAP)
         if root is None:
             self._refute(search.last_prices)

@@ -4,14 +4,13 @@ Branching reaches the optimum without them, so these tests look at the plan and 
 """
 
 import math
-import random
 
 import pytest
 
 from solvers import solve
 from solvers.methods.exact import early, integer
 from solvers.methods.exact.neighbourhoods import Neighbourhoods
-from tests.solvers.methods.exact.test_large_fleets import unit_type
+from tests.solvers.methods.exact.fleets import fleet
 
 pytestmark = pytest.mark.slow
 
@@ -26,20 +25,6 @@ A_GAIN = 1e-3  # of the cost
 
 class ReadyToBranch(Exception):
     """Ends the solve, and carries its best plan and bound."""
-
-
-def fleet(seed, units, steps):
-    draw = random.Random(seed)
-    generators = [unit_type(draw) | {"name": f"G{k}"} for k in range(units)]
-    capacity = sum(unit["p_max"] for unit in generators)
-    problem = {
-        "demand": [capacity * (0.45 - 0.2 * math.cos(2 * math.pi * t / steps)) for t in range(steps)],
-        "generators": generators,
-        "reserve": capacity / 10,
-        "grid": {"import_price": 90, "import_limit": capacity / 4},
-        "best_effort": False,
-    }
-    return {"problem": problem, "solver": {"time_limit_seconds": 600, "calm": False}}
 
 
 #: Rounding the relaxation once leaves each of these short of its optimum.

@@ -17,7 +17,7 @@ from solvers.methods.exact.merging import Merged
 from solvers.methods.exact.model.approximation import Approximation
 from solvers.methods.exact.model.relaxation import Relaxation
 from tests.cases.random_mixes import random_mix
-from tests.solvers.methods.exact.test_large_fleets import fleet_with_copies
+from tests.solvers.methods.exact.fleets import fleet_with_copies
 
 
 def open_integers(matrix):
