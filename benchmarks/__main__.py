@@ -10,6 +10,8 @@ NAMES = (
     "sites",
     "loads",
     "grids",
+    "secure",
+    "stages",
     "fleets",
     "metaheuristics",
     "quality",
@@ -25,7 +27,7 @@ NAMES = (
     "soak",
 )
 #: The benchmarks that cannot run without third-party data, and the option that gives it.
-NEEDS = {"fleets": "cases", "grids": "grids", "histories": "histories"}
+NEEDS = {"fleets": "cases", "grids": "grids", "secure": "grids", "stages": "grids", "histories": "histories"}
 
 
 def arguments(name: str, options: argparse.Namespace) -> list[str | Path]:
@@ -35,6 +37,8 @@ def arguments(name: str, options: argparse.Namespace) -> list[str | Path]:
     by_name: dict[str, list[str | Path]] = {
         "sites": optional("--households", options.households),
         "grids": [options.grids, *optional("--classic", options.cases)],
+        "secure": [options.grids],
+        "stages": [options.grids],
         "fleets": [options.cases],
         "histories": [options.histories],
         "variants": optional("--histories", options.histories),

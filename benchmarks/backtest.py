@@ -7,7 +7,7 @@ import argparse
 import time
 from typing import Any
 
-from benchmarks.common import one_core, run_peer, table
+from benchmarks.common import one_core, run_peer, same_version, table
 
 START = "2025-01-01T00:00:00+01:00"
 HORIZON_HOURS = 24
@@ -82,7 +82,9 @@ def against_pypsa() -> float:
     from solvers.operation.backtest import simulate
 
     request, _ = household(PEER_HOURS)
-    peer = run_peer("pypsa", ["pypsa", "highspy"], {"rolling": request["problem"], "horizon": HORIZON_HOURS})
+    peer = run_peer(
+        "pypsa", ["pypsa", same_version("highspy")], {"rolling": request["problem"], "horizon": HORIZON_HOURS}
+    )
     simulate(request, horizon_hours=HORIZON_HOURS)
     began = time.process_time()
     ours = simulate(request, horizon_hours=HORIZON_HOURS).planned

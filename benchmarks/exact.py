@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.common import median_seconds, one_core, run_peer, table
+from benchmarks.common import median_seconds, one_core, run_peer, same_version, table
 from solvers import examples, solve
 
 Document = dict[str, Any]
@@ -85,7 +85,9 @@ def against_pypsa() -> None:
         "96 steps, battery": battery_site(committable=False),
         "96 steps, battery, 3 committable units": battery_site(committable=True),
     }
-    peer = run_peer("pypsa", ["pypsa", "highspy"], {"problems": list(problems.values()), "repeats": 5})
+    peer = run_peer(
+        "pypsa", ["pypsa", same_version("highspy")], {"problems": list(problems.values()), "repeats": 5}
+    )
     rows = []
     for (name, problem), theirs in zip(problems.items(), peer["answers"], strict=True):
         request = {"problem": problem, "solver": {"algorithm": "exact"}}

@@ -15,13 +15,35 @@ from benchmarks.common import median_seconds, run_in_tree, run_peer, same_versio
 from benchmarks.exact import large_day
 from solvers import TracePoint, solve
 from solvers.files.requests import read_request
+from solvers.methods import exact
 
 Document = dict[str, Any]
 Row = tuple[object, ...]
 
 NEAR = 1.005  # times the best known cost
 NETWORKS = ("pglib_opf_case118_ieee.m", "pglib_opf_case1354_pegase.m")
-PARTS = ("commitment", "copies", "networks", "fleet")
+#: Times our own time. Egret is stopped there on an ISO's fleet, since it would go on for very long.
+EGRETS_ALLOWANCE = 25
+EGRET = ("gridx-egret==0.6.2", same_version("highspy"))
+PARTS = ("iso", "commitment", "copies", "networks", "fleet")
+
+
+def iso_fleets(folder: Path, *, with_egret: bool) -> Iterator[Row]:
+    """Each in a fresh process, with its imports and reading, and with the kernel already in the cache."""
+    exact.warm_up()
+    for name, case in sorted(json.loads((folder / "expected.json").read_text()).items()):
+        path, best = str(folder / name), case["best_known"]
+        run = run_in_tree(common.HERE.parent, "one_request", {"file": path})
+        assert run["bound"] <= best
+        near = next(seconds for seconds, value in run["plans"] if value <= NEAR * best)
+        against = ""
+        if with_egret:
+            task = {"targets": {path: NEAR * best}, "limit": EGRETS_ALLOWANCE * near}
+            (theirs,) = run_peer("egret", EGRET, task)["seconds"]
+            against = f"{theirs / near:.1f}x" if theirs else f"stopped at {EGRETS_ALLOWANCE}x"
+        times = (f"{seconds:.1f} s" for seconds in (run["plans"][0][0], near, run["seconds"]))
+        quality = f"{run['value'] / best - 1:+.4%}", f"{run['gap']:.4%}"
+        yield Path(name).stem, *quality, *times, f"{run['megabytes']:.0f} MB", against
 
 
 def commitment(folder: Path, egret_seconds: float) -> None:
@@ -32,8 +54,7 @@ def commitment(folder: Path, egret_seconds: float) -> None:
     theirs = {}
     if egret_seconds:
         targets = {str(folder / name): NEAR * cost for name, cost in best.items() if name.startswith("2020")}
-        requirements = ["gridx-egret==0.6.2", same_version("highspy")]
-        peer = run_peer("egret", requirements, {"targets": targets, "limit": egret_seconds})
+        peer = run_peer("egret", EGRET, {"targets": targets, "limit": egret_seconds})
         theirs = dict(zip(targets, peer["seconds"], strict=True))
 
     def rows() -> Iterator[Row]:
@@ -90,7 +111,7 @@ def network_day(path: Path) -> Document:
 
 def networks(folder: Path) -> None:
     problems = [network_day(folder / name) for name in NETWORKS]
-    peer = run_peer("pypsa", ["pypsa", "highspy"], {"problems": problems, "repeats": 2})
+    peer = run_peer("pypsa", ["pypsa", same_version("highspy")], {"problems": problems, "repeats": 2})
     rows = []
     for problem, theirs in zip(problems, peer["answers"], strict=True):
         ours = median_seconds(partial(solve, {"problem": problem}), 21)
@@ -109,13 +130,26 @@ def fleet() -> Iterator[Row]:
 
 def main(argv: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("grids", type=Path, help="folder with uc/ and opf/, each with its expected.json")
+    parser.add_argument(
+        "grids", type=Path, help="folder with ferc/, uc/ and opf/, each with its expected.json"
+    )
     parser.add_argument("--classic", type=Path, help="folder with kazarlis10-uc.json")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--egret-seconds", type=float, default=120, help="its limit a case; 0 leaves it out")
     options = parser.parse_args(argv)
     common.one_core()
     logging.disable(logging.WARNING)  # the notes on what a conversion leaves out
+    if "iso" in options.only:
+        header = (
+            "Case",
+            "Against the best known",
+            "Proved gap",
+            "First schedule",
+            "Within 0.5% after",
+            "Whole solve",
+        )
+        rows = iso_fleets(options.grids / "ferc", with_egret=bool(options.egret_seconds))
+        table("FERC's fleets, 30 s allowed", (*header, "Peak memory", "Egret 0.6.2"), rows)
     if "commitment" in options.only:
         commitment(options.grids / "uc", options.egret_seconds)
     if "copies" in options.only and options.classic:

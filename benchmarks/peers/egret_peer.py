@@ -22,7 +22,11 @@ def seconds_to(path: str, target: float, limit: float) -> float | None:
     model = create_tight_unit_commitment_model(data)
     building = time.perf_counter() - began
     highs = highspy.Highs()
-    for name, setting in {"output_flag": False, "threads": 1, "time_limit": limit}.items():
+    for name, setting in {
+        "output_flag": False,
+        "threads": 1,
+        "time_limit": max(limit - building, 0.0),
+    }.items():
         highs.setOptionValue(name, setting)
     with tempfile.TemporaryDirectory() as folder:
         file = str(Path(folder, "model.lp"))

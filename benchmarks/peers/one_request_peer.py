@@ -8,16 +8,31 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.peers.large_day_peer import peak_megabytes
-from solvers import Unsolved, solve
+from solvers import TracePoint, Unsolved, solve
 from solvers.files.requests import read_request
 
 
 def outcome(task: dict[str, Any]) -> dict[str, Any]:
+    plans: list[tuple[float, float]] = []  # when each came, and its value
+    began = time.perf_counter()
+
+    def note(point: TracePoint) -> None:
+        if point.best is not None:
+            plans.append((time.perf_counter() - began, point.best))
+
     try:
-        result = solve(read_request(Path(task["file"])) if "file" in task else task["request"])
+        request = read_request(Path(task["file"])) if "file" in task else task["request"]
+        result = solve(request, on_progress=note)
     except Unsolved as error:
         return {"status": error.failure.code, "value": None, "gap": None}
-    return {"status": result.status, "value": result.objective.value, "gap": result.objective.gap}
+    found = result.objective
+    return {
+        "status": result.status,
+        "value": found.value,
+        "gap": found.gap,
+        "bound": found.lower_bound,
+        "plans": plans,
+    }
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from functools import partial
 from solvers.core import budget
 from solvers.core.arrays import Floats
 from solvers.core.minimum_times import keep_minimum_times
-from solvers.core.plan import Infeasible, OutOfTime, Plan
+from solvers.core.plan import Infeasible, OutOfTime, Plan, within
 from solvers.methods.backends.scaling import Solution
 from solvers.methods.backends.supervision import prepared
 from solvers.methods.backends.warm import WarmLinear
@@ -92,10 +92,15 @@ def _from_the_relaxation(incumbent: Incumbent, approximation: Approximation, *, 
     with suppress(OutOfTime):  # of its share
         _dive(program, relaxed, near, incumbent)
     spare = 1 - seconds_for_cuts / max(run.remaining(), 1e-9)
-    hurried = incumbent.gap() > _WIDE_GAP and spare < budget.IMPROVING.share
+
+    def is_wide() -> bool:
+        """By the relaxation's own bound, since that is where branching would start from."""
+        return not within(incumbent.best.value, relaxed.bound, _WIDE_GAP)
+
+    hurried = is_wide() and spare < budget.IMPROVING.share
     part = run.part(budget.IMPROVING_IN_HASTE if hurried else budget.IMPROVING)
     near.improve(relaxed.x, incumbent.is_enough, part)
-    if near.x is None or incumbent.gap() <= _WIDE_GAP or incumbent.is_enough():
+    if near.x is None or not is_wide() or incumbent.is_enough():
         return True
     part = run.part(budget.ROOT_CUTS)
     incumbent.prove(near.cut_the_root(part))
