@@ -34,7 +34,7 @@ OF_A_UTILITY: Stages = {
     "the decomposition": (early, "decompose", lambda *_, **__: False),
     "the dive on the relaxation": (early, "dive", lambda *_: iter(())),
     "the local search": (Neighbourhoods, "improve", lambda *_: None),
-    "the root cuts": (early, "_WIDE_GAP", math.inf),
+    "the root cuts": (Neighbourhoods, "cut_the_root", lambda *_: -math.inf),
 }
 WITH_LOSSES: Stages = {"the priority list": (early, "priority_plans", lambda *_: iter(()))}
 PARTS = ("iso", "utility", "losses")

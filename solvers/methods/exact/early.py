@@ -31,7 +31,7 @@ FEW_CHOICES, MANY_CHOICES = 300, 1_000
 #: their square.
 _CHOICES_IN_A_SECOND = 2_000
 _NO_GAIN = 1e-4  # relative: a dive that comes this near the best plan ends
-_WIDE_GAP = 4e-3  # from here a better bound is worth a solve of its own
+_WIDE_GAP = 4e-3  # from here, better plans and a better bound are worth solves of their own
 _CUTS_TAKE = 2.5  # times as long as the linear relaxation, before they raise the bound much
 
 
@@ -47,18 +47,29 @@ def start_early(incumbent: Incumbent, approximation: Approximation) -> StopReaso
     choices = int((open_ & ~switches).sum())
     if choices <= (MANY_CHOICES if incumbent.best.plan else FEW_CHOICES) or incumbent.is_enough():
         return None
+    too_large = choices > MANY_CHOICES and incumbent.run.remaining() < (choices / _CHOICES_IN_A_SECOND) ** 2
     if choices > MANY_CHOICES:
-        too_large = incumbent.run.remaining() < (choices / _CHOICES_IN_A_SECOND) ** 2
         if decompose(incumbent, alone=too_large) and too_large and incumbent.best.plan:
             return "time_limit" if incumbent.run.tally.cut_short else "stalled"
         if incumbent.best.plan is None:
             guesses = priority_plans(incumbent.system, incumbent.costs, incumbent.fixings)
             _offer_first_feasible(incumbent, guesses)
-    if incumbent.is_enough() or _from_the_relaxation(
-        incumbent, approximation, thorough=choices > MANY_CHOICES
-    ):
+    if incumbent.is_enough():
         return None
-    return "time_limit"
+
+    began = time.perf_counter()
+    near, program, relaxed = _relax(incumbent, approximation)
+    seconds = time.perf_counter() - began
+    _round(incumbent, near, relaxed)
+    if relaxed.status == "stopped" and incumbent.best.plan:
+        incumbent.trace()
+        return "time_limit"
+    if relaxed.x is None or choices <= MANY_CHOICES or incumbent.is_enough():
+        return None
+    # Where the gap is narrow already, branching makes better use of the time.
+    if too_large or _is_wide(incumbent, relaxed):
+        return _narrow_the_gap(incumbent, near, program, relaxed, _CUTS_TAKE * seconds)
+    return None
 
 
 def decompose(incumbent: Incumbent, *, alone: bool) -> bool:
@@ -72,40 +83,43 @@ def decompose(incumbent: Incumbent, *, alone: bool) -> bool:
     return bool(units.size)
 
 
-def _from_the_relaxation(incumbent: Incumbent, approximation: Approximation, *, thorough: bool) -> bool:
-    """Returns whether there is time left."""
-    run, began = incumbent.run, time.perf_counter()
-    near, program, relaxed = _relax(incumbent, approximation)
-    seconds_for_cuts = _CUTS_TAKE * (time.perf_counter() - began)
+def _is_wide(incumbent: Incumbent, relaxed: Solution) -> bool:
+    """By the relaxation's own bound, since that is where branching would start from."""
+    return not within(incumbent.best.value, relaxed.bound, _WIDE_GAP)
+
+
+def _round(incumbent: Incumbent, near: Neighbourhoods, relaxed: Solution) -> None:
     if relaxed.x is not None:
-        near.round(relaxed.x, run)
+        near.round(relaxed.x, incumbent.run)
     if incumbent.best.plan is None or (relaxed.x is not None and near.x is None):
         x = near.matrix.high if relaxed.x is None else relaxed.x
         _offer_first_feasible(incumbent, _rounded_up(incumbent, near.model, x))
-    if relaxed.status == "stopped" and incumbent.best.plan:
-        incumbent.trace()
-        return False
-    if relaxed.x is None or not thorough or incumbent.is_enough():
-        return True
-    if incumbent.best.plan and incumbent.best.value < near.value - _NO_GAIN * abs(incumbent.best.value):
-        near.adopt(incumbent.merged.joined(incumbent.best.plan).running, run)
+
+
+def _narrow_the_gap(
+    incumbent: Incumbent,
+    near: Neighbourhoods,
+    program: WarmLinear,
+    relaxed: Solution,
+    seconds_for_cuts: float,
+) -> StopReason | None:
+    """By a dive, a local search, and cuts."""
+    assert relaxed.x is not None
+    run, best = incumbent.run, incumbent.best
+    if best.plan and best.value < near.value - _NO_GAIN * abs(best.value):
+        near.adopt(incumbent.merged.joined(best.plan).running, run)
     with suppress(OutOfTime):  # of its share
         _dive(program, relaxed, near, incumbent)
     spare = 1 - seconds_for_cuts / max(run.remaining(), 1e-9)
-
-    def is_wide() -> bool:
-        """By the relaxation's own bound, since that is where branching would start from."""
-        return not within(incumbent.best.value, relaxed.bound, _WIDE_GAP)
-
-    hurried = is_wide() and spare < budget.IMPROVING.share
+    hurried = _is_wide(incumbent, relaxed) and spare < budget.IMPROVING.share
     part = run.part(budget.IMPROVING_IN_HASTE if hurried else budget.IMPROVING)
     near.improve(relaxed.x, incumbent.is_enough, part)
-    if near.x is None or not is_wide() or incumbent.is_enough():
-        return True
+    if near.x is None or not _is_wide(incumbent, relaxed) or incumbent.is_enough():
+        return None
     part = run.part(budget.ROOT_CUTS)
     incumbent.prove(near.cut_the_root(part))
     incumbent.trace()
-    return not part.expired() or incumbent.best.plan is None
+    return "time_limit" if part.expired() and incumbent.best.plan else None
 
 
 def _relax(incumbent: Incumbent, approximation: Approximation) -> tuple[Neighbourhoods, WarmLinear, Solution]:

@@ -41,6 +41,7 @@ def before_branching(request, *steps):
     with pytest.MonkeyPatch.context() as patch, pytest.raises(ReadyToBranch) as stopped:
         patch.setattr(early, "FEW_CHOICES", 0)
         patch.setattr(early, "MANY_CHOICES", 0)
+        patch.setattr(early, "decompose", lambda *_, **__: False)
         patch.setattr(integer, "start_early", start_and_stop)
         for name in STEPS.keys() - steps:
             patch.setattr(*STEPS[name])
@@ -70,13 +71,16 @@ def test_the_root_cuts_close_most_of_the_gap_and_never_pass_the_optimum(request_
     assert (uncut.bound + optimum) / 2 < cut.bound <= optimum * (1 + 1e-7)
 
 
-def test_a_fleet_of_60_units_over_a_day_is_large_enough_for_a_dive(monkeypatch):
-    class Dived(Exception):
-        pass
+@pytest.mark.kernels
+@pytest.mark.parametrize(("seconds", "ends"), [(60, "stalled"), (3600, "branching")])
+def test_the_whole_model_follows_the_decomposition_only_if_there_is_time_for_it(seconds, ends, monkeypatch):
+    def relax(*_):
+        raise ReadyToBranch
 
-    def dive(*_):
-        raise Dived
-
-    monkeypatch.setattr(early, "dive", dive)
-    with pytest.raises(Dived):
-        solve(fleet(1, 60, 24))
+    monkeypatch.setattr(early, "_CHOICES_IN_A_SECOND", 100)
+    monkeypatch.setattr(early, "_relax", relax)
+    request = fleet(1, 60, 24) | {"solver": {"time_limit_seconds": seconds, "calm": False}}
+    try:
+        assert solve(request).solver.stop_reason == ends
+    except ReadyToBranch:
+        assert ends == "branching"

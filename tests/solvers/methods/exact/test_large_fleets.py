@@ -38,9 +38,9 @@ def test_merging_identical_units_keeps_the_optimum(seed):
     assert_optimal(fleet_with_copies(seed))
 
 
-@pytest.mark.slow
+@pytest.mark.kernels
 @pytest.mark.parametrize("seed", range(100, 106))
-def test_a_dive_and_a_local_search_keep_the_optimum(seed, monkeypatch):
+def test_the_stages_for_large_fleets_keep_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(early, "FEW_CHOICES", 0)
     monkeypatch.setattr(early, "MANY_CHOICES", 0)
     assert_optimal(fleet_with_copies(seed))
@@ -56,14 +56,14 @@ def test_only_units_that_are_alike_and_free_of_their_ramps_are_merged():
     assert merged.count.tolist() == [3, 1, 1, 1, 1, 2]
 
 
-def test_a_large_fleet_has_a_schedule_before_any_bound_and_a_close_one_with_its_first():
+@pytest.mark.kernels
+def test_a_large_fleet_that_cannot_be_decomposed_has_a_schedule_before_any_bound():
     draw = random.Random(1)
     units = [unit_type(draw) | {"name": f"G{k}"} for k in range(45)]
     capacity = sum(unit["p_max"] for unit in units)
     demand = [capacity * (0.45 - 0.2 * math.cos(t * math.pi / 12)) for t in range(24)]
-    trace = []
-    request = {"problem": {"demand": demand, "generators": units}, "solver": {"tolerance": 0.005}}
-    result = solve(request, on_progress=trace.append)
+    problem, trace = {"demand": demand, "generators": units, "losses": {"b0": [0.01] * 45}}, []
+    result = solve({"problem": problem, "solver": {"tolerance": 0.005}}, on_progress=trace.append)
     assert trace[0].best is not None and trace[0].bound is None
     first = next(point for point in trace if point.bound is not None)
     assert first.bound <= result.objective.value <= first.best <= 1.01 * first.bound
@@ -94,7 +94,7 @@ def test_leaving_out_the_outputs_on_a_limit_keeps_the_optimum_and_its_prices(see
     assert screened.schedule.marginal_price == pytest.approx(whole.schedule.marginal_price, abs=1e-3)
 
 
-@pytest.mark.slow
+@pytest.mark.kernels
 @pytest.mark.parametrize("seed", range(4))
 def test_a_dive_keeps_to_the_line_limits(seed, monkeypatch):
     monkeypatch.setattr(early, "FEW_CHOICES", 0)
