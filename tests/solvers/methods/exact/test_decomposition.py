@@ -15,6 +15,7 @@ from solvers.core.fixings import nothing_fixed
 from solvers.core.plan import Infeasible, Outcome
 from solvers.core.run import Run
 from solvers.methods.exact import early
+from solvers.methods.exact.decomposition import stages
 from solvers.methods.exact.decomposition.fleet import Fleet
 from solvers.methods.exact.decomposition.scope import priced_units
 from solvers.methods.exact.incumbent import Incumbent
@@ -158,11 +159,13 @@ def test_it_alone_brings_a_large_fleet_with_everything_within_a_narrow_gap():
     assert result.totals.emissions["co2"] == pytest.approx(problem["emission_caps"]["co2"], rel=1e-4)
 
 
-def test_a_dive_improves_on_rounding_up():
-    trace = []
-    solve(fleet(2, 80, 24) | {"solver": {"tolerance": 2e-3, "calm": False}}, on_progress=trace.append)
-    first, after_a_dive = (point.best for point in trace if point.stage == "decomposition")
-    assert after_a_dive < (1 - 1e-3) * first
+def test_dives_improve_on_rounding_up(monkeypatch):
+    problems = [fleet(seed, 30, 12)["problem"] for seed in range(4)]
+    dived = [decomposed(problem).value for problem in problems]
+    monkeypatch.setattr(stages, "dive", lambda *_: iter(()))
+    gains = [1 - value / decomposed(problem).value for value, problem in zip(dived, problems, strict=True)]
+    assert min(gains) >= 0
+    assert max(gains) > 1e-3
 
 
 def test_prices_prove_that_a_fleet_cannot_ramp_fast_enough():

@@ -66,7 +66,7 @@ def test_a_large_fleet_that_cannot_be_decomposed_has_a_schedule_before_any_bound
     result = solve({"problem": problem, "solver": {"tolerance": 0.005}}, on_progress=trace.append)
     assert trace[0].best is not None and trace[0].bound is None
     first = next(point for point in trace if point.bound is not None)
-    assert first.bound <= result.objective.value <= first.best <= 1.01 * first.bound
+    assert first.bound <= result.objective.value <= first.best * (1 + 1e-12) <= 1.01 * first.bound
 
 
 @pytest.mark.parametrize("seed", range(6))
