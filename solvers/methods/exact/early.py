@@ -30,6 +30,7 @@ FEW_CHOICES, MANY_CHOICES = 300, 1_000
 #: The whole model needs about a second for so many choices before it gains anything, and that grows as
 #: their square.
 _CHOICES_IN_A_SECOND = 2_000
+_CHOICES_FOR_MORE_DIVES = 6_000  # with fewer, the stages on the whole model are quick, and do better
 _NO_GAIN = 1e-4  # relative: a dive that comes this near the best plan ends
 _WIDE_GAP = 4e-3  # from here, better plans and a better bound are worth solves of their own
 _CUTS_TAKE = 2.5  # times as long as the linear relaxation, before they raise the bound much
@@ -49,7 +50,8 @@ def start_early(incumbent: Incumbent, approximation: Approximation) -> StopReaso
         return None
     too_large = choices > MANY_CHOICES and incumbent.run.remaining() < (choices / _CHOICES_IN_A_SECOND) ** 2
     if choices > MANY_CHOICES:
-        if decompose(incumbent, alone=too_large) and too_large and incumbent.best.plan:
+        thorough = too_large or choices > _CHOICES_FOR_MORE_DIVES
+        if decompose(incumbent, alone=too_large, thorough=thorough) and too_large and incumbent.best.plan:
             return "time_limit" if incumbent.run.tally.cut_short else "stalled"
         if incumbent.best.plan is None:
             guesses = priority_plans(incumbent.system, incumbent.costs, incumbent.fixings)
@@ -72,14 +74,14 @@ def start_early(incumbent: Incumbent, approximation: Approximation) -> StopReaso
     return None
 
 
-def decompose(incumbent: Incumbent, *, alone: bool) -> bool:
+def decompose(incumbent: Incumbent, *, alone: bool, thorough: bool = True) -> bool:
     """False if the system does not suit it. With `alone`, no other stage is to follow."""
     units = priced_units(incumbent.system, incumbent.costs, incumbent.fixings)
     if units.size:
         from solvers.methods.exact.decomposition.stages import Decomposition
 
         part = incumbent.run.part(budget.DECOMPOSITION_ALONE if alone else budget.DECOMPOSITION)
-        Decomposition(incumbent, units, part).solve(thorough=alone)
+        Decomposition(incumbent, units, part).solve(thorough=thorough)
     return bool(units.size)
 
 
