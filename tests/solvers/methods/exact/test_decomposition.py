@@ -3,6 +3,7 @@
 Set GRIDMERIT_TEST_SEEDS to a range such as 0:500 for a longer run.
 """
 
+import json
 import math
 import random
 
@@ -14,12 +15,13 @@ from solvers.assets.lowering import Lowered
 from solvers.core.fixings import nothing_fixed
 from solvers.core.plan import Infeasible, Outcome
 from solvers.core.run import Run
+from solvers.files.requests import read_request
 from solvers.methods.exact import early
 from solvers.methods.exact.decomposition import stages
 from solvers.methods.exact.decomposition.fleet import Fleet
 from solvers.methods.exact.decomposition.scope import priced_units
 from solvers.methods.exact.incumbent import Incumbent
-from tests.cases import seeds
+from tests.cases import seeds, shared_file
 from tests.cases.random_grids import random_grid, random_secure_mix
 from tests.oracles.reference import answer
 from tests.solvers.methods.exact.fleets import fleet, fleet_with_copies, unit_type
@@ -157,6 +159,16 @@ def test_it_alone_brings_a_large_fleet_with_everything_within_a_narrow_gap():
     assert 0 <= result.objective.gap <= 2e-3
     assert result.binding_outages
     assert result.totals.emissions["co2"] == pytest.approx(problem["emission_caps"]["co2"], rel=1e-4)
+
+
+def test_a_ferc_day_is_proved_within_a_tenth_of_a_percent():
+    name = "2015-04-01_hw.json"
+    known = json.loads(shared_file("grids/ferc/expected.json").read_text())[name]
+    request = read_request(shared_file(f"grids/ferc/{name}"))
+    found = solve(request | {"solver": {"tolerance": 1e-3, "time_limit_seconds": 120}}).objective
+    assert found.gap <= 1e-3
+    assert found.lower_bound <= known["best_known"]
+    assert found.value >= known["lower_bound"]
 
 
 def test_dives_improve_on_rounding_up(monkeypatch):
