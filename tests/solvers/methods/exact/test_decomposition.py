@@ -12,6 +12,7 @@ import pytest
 
 from solvers import Request, solve
 from solvers.assets.lowering import Lowered
+from solvers.core import budget
 from solvers.core.fixings import nothing_fixed
 from solvers.core.plan import Infeasible, Outcome
 from solvers.core.run import Run
@@ -103,6 +104,17 @@ def test_a_unit_that_costs_nothing_has_a_schedule_when_nothing_pays(seed):
     assert free.answer(0 * prices, free.choices)[1].tolist() == [0] * 20
 
 
+@seeds(6)
+def test_a_cost_that_is_not_convex_is_priced_from_below(seed):
+    problem = price_taker(seed)
+    first, middle, last = problem["generators"][0]["cost_points"]
+    middle[1] = 0.2 * first[1] + 0.8 * last[1]
+    found, optimum = decomposed(problem), answer(problem).value
+    assert found.bound - 1e-6 * abs(optimum) <= optimum <= found.value + 1e-6 * abs(optimum)
+    middle[1] = 0.5 * first[1] + 0.5 * last[1]
+    assert found.bound == pytest.approx(answer(problem).value, rel=1e-5)
+
+
 def with_a_cap(seed):
     problem, draw = fleet_with_copies(seed, steps=4), random.Random(seed)
     for unit in problem["generators"]:
@@ -178,6 +190,15 @@ def test_dives_improve_on_rounding_up(monkeypatch):
     gains = [1 - value / decomposed(problem).value for value, problem in zip(dived, problems, strict=True)]
     assert min(gains) >= 0
     assert max(gains) > 1e-3
+
+
+def test_with_no_time_for_good_prices_there_is_still_a_plan(monkeypatch):
+    problem = fleet(1, 30, 12)["problem"]
+    patient = decomposed(problem)
+    monkeypatch.setattr(budget, "FIRST_MIX", budget.Allowance(0))
+    monkeypatch.setattr(stages, "_DIVING_GAPS", ())
+    hurried = decomposed(problem)
+    assert hurried.bound < patient.bound <= hurried.value < math.inf
 
 
 def test_prices_prove_that_a_fleet_cannot_ramp_fast_enough():
