@@ -19,6 +19,7 @@ from solvers.methods.exact.continuous import (
     with_dispatch,
 )
 from solvers.methods.exact.decomposition import warm_up
+from solvers.methods.exact.decomposition.scope import has_many_units
 from solvers.methods.exact.early import MANY_CHOICES
 from solvers.methods.exact.integer import Refinement
 from solvers.methods.exact.prices import marginal_prices
@@ -48,7 +49,8 @@ def is_large(system: System) -> bool:
     if system.units.available.size <= MANY_CHOICES:
         return False
     must_run, may_run = system.commitment_bounds()
-    return bool((may_run & ~must_run & ~system.switches()).sum() > MANY_CHOICES)
+    choices = may_run & ~must_run & ~system.switches()
+    return bool(choices.sum() > MANY_CHOICES) and has_many_units(choices)
 
 
 def minimise(

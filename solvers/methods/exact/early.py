@@ -13,7 +13,7 @@ from solvers.core.plan import Infeasible, OutOfTime, Plan, within
 from solvers.methods.backends.scaling import Solution
 from solvers.methods.backends.supervision import prepared
 from solvers.methods.backends.warm import WarmLinear
-from solvers.methods.exact.decomposition.scope import priced_units
+from solvers.methods.exact.decomposition.scope import has_many_units, priced_units
 from solvers.methods.exact.diving import dive, fractional
 from solvers.methods.exact.incumbent import Incumbent
 from solvers.methods.exact.load_runs import with_whole_runs
@@ -49,13 +49,12 @@ def start_early(incumbent: Incumbent, approximation: Approximation) -> StopReaso
     if choices <= (MANY_CHOICES if incumbent.best.plan else FEW_CHOICES) or incumbent.is_enough():
         return None
     too_large = choices > MANY_CHOICES and incumbent.run.remaining() < (choices / _CHOICES_IN_A_SECOND) ** 2
-    if choices > MANY_CHOICES:
+    if choices > MANY_CHOICES and has_many_units(open_ & ~switches):
         thorough = too_large or choices > _CHOICES_FOR_MORE_DIVES
         if decompose(incumbent, alone=too_large, thorough=thorough) and too_large and incumbent.best.plan:
             return "time_limit" if incumbent.run.tally.cut_short else "stalled"
-        if incumbent.best.plan is None:
-            guesses = priority_plans(incumbent.system, incumbent.costs, incumbent.fixings)
-            _offer_first_feasible(incumbent, guesses)
+    if choices > MANY_CHOICES and incumbent.best.plan is None:
+        _offer_first_feasible(incumbent, priority_plans(incumbent.system, incumbent.costs, incumbent.fixings))
     if incumbent.is_enough():
         return None
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.core.arrays import Ints
+from solvers.core.arrays import Bools, Ints
 from solvers.core.costs import CostFunction
 from solvers.core.fixings import Fixings, functions_of
 from solvers.core.specs import Rule
@@ -12,6 +12,13 @@ from solvers.core.system import System
 _LEAST_SHARE = 0.8
 #: A unit's dynamic program keeps tables that grow with the square of the steps.
 _MOST_STEPS = 1_000
+#: The master has prices for each step. With many steps and few units, the whole model is quicker.
+_STEPS_FOR_A_UNIT = 1.5
+
+
+def has_many_units(choices: Bools) -> bool:
+    """For the horizon's length. `choices` is (T, U): where a unit may be on or off."""
+    return bool(len(choices) <= _STEPS_FOR_A_UNIT * choices.any(axis=0).sum())
 
 
 def priced_units(system: System, costs: CostFunction, fixings: Fixings) -> Ints:

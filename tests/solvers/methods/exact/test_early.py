@@ -8,6 +8,7 @@ import math
 import pytest
 
 from solvers import solve
+from solvers.methods import exact
 from solvers.methods.exact import early, integer
 from solvers.methods.exact.neighbourhoods import Neighbourhoods
 from tests.solvers.methods.exact.fleets import fleet
@@ -69,6 +70,20 @@ def test_the_root_cuts_close_most_of_the_gap_and_never_pass_the_optimum(request_
     cut = before_branching(request_, *STEPS)
     assert optimum - uncut.bound > A_GAIN * optimum
     assert (uncut.bound + optimum) / 2 < cut.bound <= optimum * (1 + 1e-7)
+
+
+@pytest.mark.parametrize(("units", "steps", "expected"), [(60, 24, True), (12, 120, False)])
+def test_only_a_fleet_with_many_units_for_its_steps_is_decomposed(units, steps, expected, monkeypatch):
+    def stop(*_):
+        raise ReadyToBranch
+
+    calls = []
+    monkeypatch.setattr(exact, "warm_up", lambda: calls.append("compiled"))
+    monkeypatch.setattr(early, "decompose", lambda *_, **__: calls.append("decomposed"))
+    monkeypatch.setattr(early, "_relax", stop)
+    with pytest.raises(ReadyToBranch):
+        solve(fleet(1, units, steps))
+    assert calls == ["compiled", "decomposed"] * expected
 
 
 @pytest.mark.kernels
