@@ -91,7 +91,7 @@ def _is_wide(incumbent: Incumbent, relaxed: Solution) -> bool:
 
 def _round(incumbent: Incumbent, near: Neighbourhoods, relaxed: Solution) -> None:
     if relaxed.x is not None:
-        near.round(relaxed.x, incumbent.run)
+        near.round(relaxed.x[near.model.on], incumbent.run)
     if incumbent.best.plan is None or (relaxed.x is not None and near.x is None):
         x = near.matrix.high if relaxed.x is None else relaxed.x
         _offer_first_feasible(incumbent, _rounded_up(incumbent, near.model, x))
@@ -108,7 +108,7 @@ def _narrow_the_gap(
     assert relaxed.x is not None
     run, best = incumbent.run, incumbent.best
     if best.plan and best.value < near.value - _NO_GAIN * abs(best.value):
-        near.adopt(incumbent.merged.joined(best.plan).running, run)
+        near.round(incumbent.merged.joined(best.plan).running, run)
     with suppress(OutOfTime):  # of its share
         _dive(program, relaxed, near, incumbent)
     spare = 1 - seconds_for_cuts / max(run.remaining(), 1e-9)
@@ -159,11 +159,12 @@ def _dive(program: WarmLinear, relaxed: Solution, near: Neighbourhoods, incumben
             return
         x = point.x
         if 2 * fractional(x[on]).sum() <= fractional(last_rounded[on]).sum():
-            near.round(last_rounded := x, incumbent.run)
+            last_rounded = x
+            near.round(x[on], incumbent.run)
         if incumbent.is_enough():
             return
     if x is not last_rounded:  # the dive was cut short
-        near.round(x, incumbent.run)
+        near.round(x[on], incumbent.run)
 
 
 def _rounded_up(incumbent: Incumbent, model: Model, x: Floats) -> Iterator[Plan]:

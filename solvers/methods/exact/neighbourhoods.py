@@ -38,16 +38,10 @@ class Neighbourhoods:
         self.x: Floats | None = None
         self.value = np.inf
 
-    def round(self, x: Floats, run: Run) -> None:
-        """Keep a point's whole choices, and find the best way to round the others, as RENS does."""
+    def round(self, running: Floats | Bools, run: Run) -> None:
+        """Keep the whole ones of these (T, U) choices, and round the others at least cost, as RENS does."""
         on, low, high = self.model.on, self.matrix.low.copy(), self.matrix.high.copy()
-        low[on], high[on] = np.floor(x[on] + 1e-4), np.ceil(x[on] - 1e-4)
-        self._solve(low, high, _ROUNDING, None, run.part(budget.ROUNDING))
-
-    def adopt(self, running: Bools, run: Run) -> None:
-        """Take a plan that was found elsewhere for the best point, by its on/off choices."""
-        on, low, high = self.model.on, self.matrix.low.copy(), self.matrix.high.copy()
-        low[on] = high[on] = running
+        low[on], high[on] = np.floor(running + 1e-4), np.ceil(running - 1e-4)
         self._solve(low, high, _ROUNDING, None, run.part(budget.ROUNDING))
 
     def improve(self, relaxed: Floats, enough: Callable[[], bool], run: Run) -> None:

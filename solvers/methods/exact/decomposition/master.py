@@ -86,10 +86,8 @@ class Master:
 
     def rebuilt(self, mix: Mix, choices: Choices, most: int) -> "Master":
         """For the rest's program as it is now, with the mix's schedules and at most so many in all."""
-        unit = self.schedules.unit
-        by_weight = np.lexsort((-mix.weights, unit))
-        bases = by_weight[np.searchsorted(unit[by_weight], np.arange(self._units))]
-        loss = self._links.cost_less_income(self.schedules, mix.prices) - mix.worth[unit]
+        bases = self.schedules.heaviest(mix.weights)
+        loss = self._links.cost_less_income(self.schedules, mix.prices) - mix.worth[self.schedules.unit]
         kept: Ints = np.argsort(np.where(mix.weights > 0, -np.inf, loss), kind="stable")[:most]
         master = Master(self._rest, self.schedules.only(bases))
         master.add(self.schedules.only(np.setdiff1d(kept, bases)))

@@ -22,6 +22,11 @@ class Schedules(NamedTuple):
     def only(self, chosen: Ints | Bools) -> "Schedules":
         return Schedules._make(field[chosen] for field in self)
 
+    def heaviest(self, weights: Floats) -> Ints:
+        """For each unit in order, the first of its schedules that has the most weight."""
+        order = np.lexsort((-weights, self.unit))
+        return order[np.unique(self.unit[order], return_index=True)[1]]
+
     def plus(self, more: "Schedules") -> "Schedules":
         return Schedules._make(np.concatenate(pair) for pair in zip(self, more, strict=True))
 

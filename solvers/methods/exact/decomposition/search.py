@@ -122,8 +122,7 @@ class PriceSearch:
         patterns = np.column_stack([used.unit, np.packbits(used.running, axis=1)])
         pattern = np.unique(patterns, axis=0, return_inverse=True)[1]
         of_its_pattern = np.bincount(pattern, weights).astype(float)[pattern]
-        order = np.lexsort((-of_its_pattern, used.unit))
-        heaviest = order[np.searchsorted(used.unit[order], np.arange(self.fleet.size))]
+        heaviest = used.heaviest(of_its_pattern)
         plan = self._rest.plan(mix.rest, used.running[heaviest], power)
         return Node(choices, box, mix.value, running, used.running[heaviest], of_its_pattern[heaviest], plan)
 
