@@ -124,6 +124,11 @@ def rounded_up(value: float) -> float:
     return math.ceil(value * 10.0**digits - 1e-3) / 10.0**digits
 
 
+def listed(names: Sequence[str], most: int) -> str:
+    """The first few, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
 def by_step(misses: Sequence[Miss], kind: str, name: str | None) -> dict[int, float]:
     """The amounts of one kind of miss, rounded up. A miss at the horizon's end is under -1."""
     chosen = [miss for miss in misses if miss.kind == kind and miss.name == name]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from solvers.assets.base import Asset, Remedy, Situation
+from solvers.assets.base import Asset, Remedy, Situation, listed
 from solvers.core.network import INTACT
 from solvers.core.wiring import LineSpec
 from solvers.schema.contingencies import outages_of
@@ -88,12 +88,9 @@ class LinesAsset(Asset):
         return f"line {name} would be {self.power(amount)} over {self._limit(step, index, outage)}"
 
     def overload_remedy(self, overloads: Sequence[Overload]) -> Remedy:
-        lines, price = (
-            sorted({overload.line for overload in overloads}),
-            self.price_from_mwh(_OVERLOAD_PER_MWH),
-        )
-        names = ", ".join(self.problem.lines[index].name for index in lines[:_MOST_NAMED])
-        names += f" and {len(lines) - _MOST_NAMED} more" if len(lines) > _MOST_NAMED else ""
+        lines = sorted({overload.line for overload in overloads})
+        names = listed([self.problem.lines[index].name for index in lines], _MOST_NAMED)
+        price = self.price_from_mwh(_OVERLOAD_PER_MWH)
         whose = f"line {names}, so that its" if len(lines) == 1 else f"lines {names}, so that their"
         words = f"Set an overload_cost, say {price:,g}, on {whose} limits may be passed at a price"
         return Remedy(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from solvers.assets.base import Asset, Decision, Remedy, Situation, by_step, figure, scaled
+from solvers.assets.base import Asset, Decision, Remedy, Situation, by_step, figure, listed, scaled
 from solvers.core.specs import OfferSpec, ProductSpec
 from solvers.schema.decisions import awards_field
 from solvers.schema.problem import Problem
@@ -66,9 +66,8 @@ class ProductAsset(Asset):
         if not self._offers:
             limits.append(f"{product.name}: no asset can give it")
         elif product.offers is not None:
-            names = [offer.name for offer in self._offers]
-            more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-            limits.append(f"{product.name}: offers from {', '.join(names[:_MOST_NAMED])}{more}")
+            names = listed([offer.name for offer in self._offers], _MOST_NAMED)
+            limits.append(f"{product.name}: offers from {names}")
         fault = f"the {product.direction}ward reserve {product.name} is short by {self.power(miss.amount)}"
         return fault, limits
 
